@@ -1,0 +1,11 @@
+"""Models for maintaining repairable systems.
+
+Lifetimes are imported from here. Each subject has a package of its own, for example
+``from maintlab import availability``.
+"""
+
+from maintlab._checks import InputError
+from maintlab._resources import data_path
+from maintlab.hazards import Lifetime, PolynomialHazard, Weibull
+
+__all__ = ["InputError", "Lifetime", "PolynomialHazard", "Weibull", "data_path"]

@@ -1,0 +1,211 @@
+"""Lifetimes, described by their cumulative hazard, and Kijima's (1989) rules for virtual age.
+
+A unit of age v survives a further x with probability exp(H(v) - H(v + x)). Under minimal repair
+H(v + x) - H(v) is also its expected number of failures. Every method takes a number or an array,
+in any time unit.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from numpy.typing import ArrayLike
+
+from maintlab import _checks
+from maintlab._checks import InputError
+
+__all__ = ["Lifetime", "PolynomialHazard", "Weibull", "as_lifetime", "virtual_age"]
+
+
+class Lifetime(ABC):
+    """The time to the first failure of a new unit."""
+
+    @abstractmethod
+    def cumulative_hazard(self, age: ArrayLike) -> Any:
+        """H(age)."""
+
+    @abstractmethod
+    def hazard(self, age: ArrayLike) -> Any:
+        """h(age), the failures per unit of time."""
+
+    @property
+    def max_age(self) -> float:
+        """The age at which the model ends: its support stops, or its hazard turns negative."""
+        return math.inf
+
+    def hazard_slope(self, age: ArrayLike) -> Any:
+        """The derivative of the hazard, here by a central difference; `age` must be above 0."""
+        t = np.asarray(age, dtype=float)
+        return (self.hazard(t * (1 + 1e-5)) - self.hazard(t * (1 - 1e-5))) / (2e-5 * t)
+
+    def survival(self, age: ArrayLike) -> Any:
+        """The probability that a new unit reaches `age` without a failure."""
+        return np.exp(-self.cumulative_hazard(age))
+
+    def inverse_cumulative_hazard(self, value: ArrayLike) -> Any:
+        """The age at which H reaches `value`, or `max_age` if it never does."""
+        # Positive floats are ordered as their bit patterns are, so bisecting the patterns finds
+        # the age to the last bit in 63 steps, whatever the time unit.
+        target = np.asarray(value, dtype=float)
+        low = np.zeros(target.shape, dtype=np.int64)
+        high = np.full(target.shape, self.max_age).view(np.int64)
+        with np.errstate(all="ignore"):
+            for _ in range(63):
+                middle = np.asarray(low + (high - low) // 2)
+                short = self.cumulative_hazard(middle.view(float)) < target
+                low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return np.where(target > 0, high.view(float), 0.0)[()]
+
+    def quantile(self, probability: ArrayLike) -> Any:
+        """The age by which a new unit has failed with the given probability."""
+        return self.inverse_cumulative_hazard(-np.log1p(-np.asarray(probability, dtype=float)))
+
+
+@dataclass(frozen=True)
+class Weibull(Lifetime):
+    """H(t) = (t / scale) ** shape. The hazard increases if `shape` is above 1."""
+
+    shape: float
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        shape, scale = _checks.positive("shape", self.shape), _checks.positive("scale", self.scale)
+        _checks.store(self, shape=shape, scale=scale)
+
+    @classmethod
+    def from_rate(cls, rate: float, shape: float) -> "Weibull":
+        """The lifetime with H(t) = rate * t ** shape."""
+        exponent = -math.log(_checks.positive("rate", rate)) / _checks.positive("shape", shape)
+        if abs(exponent) > 700:
+            raise InputError(f"rate {rate} with shape {shape} gives a scale beyond any float")
+        return cls(shape, float(rate) ** (-1 / shape))
+
+    @property
+    def rate(self) -> float:
+        """The factor in H(t) = rate * t ** shape."""
+        return float(self.scale**-self.shape)
+
+    def cumulative_hazard(self, age: ArrayLike) -> Any:
+        return (np.asarray(age, dtype=float) / self.scale) ** self.shape
+
+    def hazard(self, age: ArrayLike) -> Any:
+        with np.errstate(divide="ignore"):
+            power = (np.asarray(age, dtype=float) / self.scale) ** (self.shape - 1)
+        return self.shape / self.scale * power
+
+    def hazard_slope(self, age: ArrayLike) -> Any:
+        with np.errstate(divide="ignore"):
+            exponent = self.shape - 2 if self.shape != 1 else 0
+            power = (np.asarray(age, dtype=float) / self.scale) ** exponent
+        return self.shape * (self.shape - 1) / self.scale**2 * power
+
+    def inverse_cumulative_hazard(self, value: ArrayLike) -> Any:
+        return self.scale * np.asarray(value, dtype=float) ** (1 / self.shape)
+
+
+@dataclass(frozen=True)
+class PolynomialHazard(Lifetime):
+    """H(t) = c1 * t + c2 * t**2 + ..., valid up to the age at which the hazard turns negative."""
+
+    coefficients: Sequence[float]
+
+    def __post_init__(self) -> None:
+        given = self.coefficients
+        if not isinstance(given, list | tuple | np.ndarray):
+            raise InputError(f"coefficients must be a list of numbers; got {_checks.shown(given)}")
+        values = tuple(_checks.number(f"coefficients[{i}]", c) for i, c in enumerate(given))
+        if next((c for c in values if c != 0), 0) <= 0:
+            raise InputError(
+                "the first coefficient that is not 0 must be positive, or a new unit has no "
+                f"positive hazard; got coefficients {list(values)}"
+            )
+        _checks.store(self, coefficients=values)
+
+    @cached_property
+    def _derivatives(self) -> list[Polynomial]:
+        return [Polynomial([0, *self.coefficients]).trim().deriv(order) for order in range(3)]
+
+    @cached_property
+    def max_age(self) -> float:
+        roots = sorted(r.real for r in self._derivatives[1].roots() if r.real > 0)
+        return next((float(r) for r in roots if self.hazard(r * (1 + 1e-6)) < 0), math.inf)
+
+    def cumulative_hazard(self, age: ArrayLike) -> Any:
+        return self._derivatives[0](np.asarray(age, dtype=float))
+
+    def hazard(self, age: ArrayLike) -> Any:
+        return self._derivatives[1](np.asarray(age, dtype=float))
+
+    def hazard_slope(self, age: ArrayLike) -> Any:
+        return self._derivatives[2](np.asarray(age, dtype=float))
+
+
+@dataclass(frozen=True, repr=False)
+class _ScipyLifetime(Lifetime):
+    """A frozen continuous ``scipy.stats`` distribution, seen through its hazard."""
+
+    distribution: Any
+
+    def __repr__(self) -> str:
+        frozen = self.distribution
+        arguments = [*map(str, frozen.args), *(f"{k}={v}" for k, v in frozen.kwds.items())]
+        return f"{frozen.dist.name}({', '.join(arguments)})"
+
+    @cached_property
+    def max_age(self) -> float:
+        return float(self.distribution.support()[1])
+
+    def cumulative_hazard(self, age: ArrayLike) -> Any:
+        with np.errstate(divide="ignore"):
+            return 0.0 - self.distribution.logsf(age)
+
+    def hazard(self, age: ArrayLike) -> Any:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            total = self.cumulative_hazard(age)
+            return np.where(total < np.inf, np.exp(self.distribution.logpdf(age) + total), np.inf)[
+                ()
+            ]
+
+    def inverse_cumulative_hazard(self, value: ArrayLike) -> Any:
+        target = np.asarray(value, dtype=float)
+        age = np.empty(target.shape)
+        # Many distributions compute isf(p) as ppf(1 - p), which is no good far in the tail.
+        young, far = target < 0.5, target > 15
+        age[young] = self.distribution.ppf(-np.expm1(-target[young]))
+        age[~young & ~far] = self.distribution.isf(np.exp(-target[~young & ~far]))
+        if far.any():
+            age[far] = super().inverse_cumulative_hazard(target[far])
+        return age[()]
+
+
+def as_lifetime(lifetime: Any) -> Lifetime:
+    """Return a `Lifetime` as it is, or wrap a frozen continuous ``scipy.stats`` distribution."""
+    if isinstance(lifetime, Lifetime):
+        return lifetime
+    if not hasattr(getattr(lifetime, "dist", None), "pdf"):
+        raise InputError(
+            "lifetime must be a Weibull, a PolynomialHazard or a frozen continuous scipy.stats "
+            f"distribution such as scipy.stats.gamma(2); got {_checks.shown(lifetime)}"
+        )
+    wrapped, start = _ScipyLifetime(lifetime), lifetime.support()[0]
+    if np.ndim(start) or math.isnan(start):
+        raise InputError(f"lifetime {wrapped} has parameters that are not valid single numbers")
+    if start < 0:
+        raise InputError(f"lifetime {wrapped} allows negative times; its support starts at {start}")
+    return wrapped
+
+
+def virtual_age(start: Any, end: Any, age_factor: Any, kijima: int) -> Any:
+    """The age after a repair of a unit that ran from virtual age `start` to `end`.
+
+    `age_factor` is the share of age that remains: of the last run alone under Kijima I, and of
+    the whole age under Kijima II (Alaswad 2012, equations 2.1 and 2.12).
+    """
+    if _checks.one_of("kijima", kijima, (1, 2)) == 1:
+        return start + age_factor * (end - start)
+    return age_factor * end
