@@ -12,7 +12,7 @@ def shipped(folder: str) -> Path:
 
 
 def data_path(name: str) -> Path:
-    """The path of a shipped data file, such as ``"alaswad2012/published.csv"``."""
+    """The path of a shipped data file, such as ``"alaswad2012/README.md"``."""
     path = shipped("data") / name
     if not path.exists():
         raise InputError(f"maintlab ships no data file {name!r}; see {shipped('data')}")

@@ -132,7 +132,7 @@ class PolynomialHazard(Lifetime):
 
     @cached_property
     def max_age(self) -> float:
-        roots = sorted(r.real for r in self._derivatives[1].roots() if r.real > 0)
+        roots = sorted(r for r in np.real(self._derivatives[1].roots()).astype(float) if r > 0)
         return next((float(r) for r in roots if self.hazard(r * (1 + 1e-6)) < 0), math.inf)
 
     def cumulative_hazard(self, age: ArrayLike) -> Any:

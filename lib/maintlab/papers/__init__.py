@@ -1,4 +1,4 @@
 """One module per reproduced work: its cases and its peculiar conventions.
 
-The printed values are in ``data/<module name>/published.csv``.
+The printed values are in ``data/<module name>/published*.csv``.
 """

@@ -1,6 +1,6 @@
 """Computed values against printed ones.
 
-``data/<paper>/published.csv`` has the columns item, quantity, published, kind, corrected and
+``data/<paper>/published*.csv`` has the columns item, quantity, published, kind, corrected and
 note. `published` keeps the printed digits, which set the tolerance. `kind` is empty, ``erratum``
 (then `corrected` is what is checked) or ``indicative``; both need a note.
 """
@@ -25,8 +25,10 @@ STANDARD_ERRORS = 4
 
 def published(paper: str) -> pd.DataFrame:
     """A paper's printed values as text, indexed by item and quantity."""
-    path = data_path(f"{paper}/published.csv")
-    table = pd.read_csv(path, dtype=str, keep_default_na=False).set_index(["item", "quantity"])
+    path = data_path(paper)
+    files = sorted(path.glob("published*.csv"))
+    table = pd.concat(pd.read_csv(file, dtype=str, keep_default_na=False) for file in files)
+    table = table.set_index(["item", "quantity"])
     faults = {
         "is listed twice": table.index.duplicated(),
         "has an unknown kind": ~table["kind"].isin(["", "erratum", "indicative"]),
@@ -58,7 +60,7 @@ def score(
     for quantity, value in computed.items():
         entry = printed.get((item, quantity))
         if entry is None:
-            raise InputError(f"data/{paper}/published.csv has no {quantity!r} under {item!r}")
+            raise InputError(f"data/{paper} has no printed {quantity!r} under {item!r}")
         slack = STANDARD_ERRORS * _for(quantity, "standard_error", standard_error)
         slack += _for(quantity, "allowance", allowance)
         tolerance, status = _judge(entry, value, slack, last_digit, better)

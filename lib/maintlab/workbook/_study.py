@@ -95,7 +95,7 @@ class Study:
         Parameters
         ----------
         item, computed
-            An item of ``data/<paper>/published.csv``, and the values of some of its quantities.
+            An item of ``data/<paper>/published*.csv``, and the values of some of its quantities.
         standard_error
             Of the difference between printed and computed: one number, or one per quantity.
         allowance

@@ -1,0 +1,1 @@
+"""Alaswad (2012): `chapter2` on availability and `chapter3` on maintain-or-replace schedules."""
