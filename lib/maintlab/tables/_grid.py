@@ -1,0 +1,138 @@
+"""From a delimited text or a workbook to rows of cells, with nothing interpreted yet."""
+
+import csv
+import io
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time
+from itertools import islice
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from maintlab._checks import InputError
+from maintlab._progress import progress
+
+MAX_ROWS = 1_000_000
+MAX_CELLS = 30_000_000
+MAX_UNPACKED_BYTES = 1_000_000_000
+# The header is looked for in this many rows that are not empty.
+HEAD_ROWS = 100
+SEPARATORS = "\t;|,"
+
+# A blank cell is "". A row is its number, as a spreadsheet shows it, and its cells.
+Cell = str | float | datetime
+Row = tuple[int, list[Cell]]
+
+_INVISIBLE = dict.fromkeys([0, 0x1A, 0x200B, 0x200E, 0x200F, 0xFEFF]) | {0xA0: " ", 0x202F: " "}
+
+
+def cell(value: Any) -> Cell:
+    """Any value as trimmed text, a number or a date."""
+    if isinstance(value, str):
+        if not (value.isascii() and value.isprintable()):
+            value = unicodedata.normalize("NFC", value.translate(_INVISIBLE))
+        value = value.strip()
+        # The apostrophe is how `write_csv`, and spreadsheets, mark text that looks like a formula.
+        return value[1:] if value.startswith(("'=", "'+", "'-", "'@")) else value
+    if value is None or pd.isna(value) is True:
+        return ""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return value if isinstance(value, int) else float(value)
+    if isinstance(value, date):
+        return value if isinstance(value, datetime) else datetime.combine(value, time())
+    return str(value)
+
+
+def rows(records: Iterable[Iterable[Any]], name: str, first: int = 1) -> Iterator[Row]:
+    """The records that are not empty, numbered from `first`, without their trailing blanks."""
+    kept = size = 0
+    with progress(f"Reading {name}", unit=" rows") as bar:
+        for number, record in enumerate(records, first):
+            cells = [cell(value) for value in record]
+            size += len(cells) + 1
+            while cells and cells[-1] == "":
+                cells.pop()
+            kept += bool(cells)
+            if kept > MAX_ROWS + HEAD_ROWS or size > MAX_CELLS:
+                raise too_large(name)
+            if number % 1000 == 0:
+                bar.update(1000)
+            if cells:
+                yield number, cells
+
+
+def too_large(name: str) -> InputError:
+    return InputError(f"{name} is over the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells")
+
+
+def text_head(text: str, separator: str, name: str) -> list[Row]:
+    """The first rows of a text, as `separator` would split them."""
+    try:
+        return list(islice(rows(_reader(text[:1_000_000], separator), name), HEAD_ROWS))
+    except csv.Error:
+        return []
+
+
+def text_rows(text: str, separator: str, name: str) -> Iterator[Row]:
+    """All rows of a text. A quotation mark that is never closed would swallow rows: refuse it."""
+    if text.count("\n") > 2 * MAX_ROWS + HEAD_ROWS:
+        raise too_large(name)
+
+    def records() -> Iterator[list[str]]:
+        reader, line = _reader(text + "\n\n", separator), 0
+        try:
+            for record in reader:
+                if reader.line_num > line + 1 and _swallows_rows(record, separator):
+                    raise csv.Error
+                line = reader.line_num
+                yield record
+        except csv.Error:
+            raise InputError(
+                f'{name}, line {line + 1}: a quotation mark (") opens a cell that does not end '
+                "in this row; close or remove it"
+            ) from None
+
+    return rows(records(), name)
+
+
+def _reader(text: str, separator: str) -> Any:
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+
+
+def _swallows_rows(record: list[str], separator: str) -> bool:
+    """Whether a cell of several lines runs to the end of the file, or seems to hold a row."""
+    if record[-1].endswith("\n\n"):
+        return True
+    tight = re.compile(re.escape(separator) + r"(?! )")
+    lines = (line for value in record for line in value.split("\n")[1:])
+    return any(len(tight.findall(line)) >= max(len(record) - 1, 2) for line in lines)
+
+
+@contextmanager
+def sheets(data: bytes, name: str) -> Iterator[dict[str, Any]]:
+    """The worksheets of an xlsx file by title. Formulas give their last calculated values."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise InputError(f"{name} unpacks to more than the limit of 1 GB")
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # styles it does not know
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()  # some programs record them wrongly, which hides rows
+            yield {sheet.title: sheet for sheet in book.worksheets}
+    except InputError:
+        raise
+    except Exception as error:  # a damaged workbook fails in any of a dozen ways, and lazily
+        raise InputError(
+            f"{name} is damaged or is not an xlsx workbook ({type(error).__name__}); save it "
+            "again as xlsx or CSV"
+        ) from error

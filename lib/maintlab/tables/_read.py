@@ -1,0 +1,231 @@
+"""Reading a table from a CSV, TSV or xlsx file or a DataFrame.
+
+The kind of file is told from its content, not its name. The separator, the sheet and the header row
+are those under which most of the wanted columns are found.
+"""
+
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, islice
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from maintlab import _checks
+from maintlab._checks import InputError, shown
+from maintlab.tables import _dates, _grid, _header, _numbers, _text
+from maintlab.tables._grid import Cell, Row
+from maintlab.tables._header import Column
+from maintlab.tables._table import Table
+from maintlab.tables._warnings import listed, warn
+
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+FORMAT_VERSION = 1
+_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "totaal", "totale"}
+
+
+def read_table(
+    source: Source,
+    wanted: Sequence[Column] = (),
+    *,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+) -> Table:
+    """Read a table as people really save it. An empty text for an option is the same as None.
+
+    Parameters
+    ----------
+    source
+        A CSV, TSV or xlsx file, or a DataFrame, whose rows messages count from 1.
+    wanted
+        The columns to look for. Without it, every column is kept under its header as typed.
+    columns
+        The user's own header for any wanted column, as in ``{"time": "Meter"}``; "" for none.
+    sheet
+        The title of the worksheet, if more than one holds such a table.
+    encoding
+        The code page of a text file that is not Unicode, if the guess is wrong.
+    decimal
+        "." or ",", if the table does not settle what 1,500 means.
+    date_order
+        "dmy", "mdy" or "ymd", if the column does not settle what 01/02/03 means.
+    """
+    chosen = _chosen(columns, wanted)
+    decimal = _checks.one_of("decimal", decimal, (".", ",")) if decimal else None
+    date_order = _checks.one_of("date_order", date_order, _dates.ORDERS) if date_order else None
+    if isinstance(source, pd.DataFrame):
+        name, point, rows = "the table", True, _frame_rows(source)
+    else:
+        data, name = _text.read_bytes(source), os.fspath(source)
+        if data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError(
+                f"{name} is an old .xls file or has a password; save it as xlsx or CSV"
+            )
+        if data.startswith(b"PK\x03\x04"):
+            point, (name, rows) = False, _sheet_rows(data, name, sheet, wanted, chosen)
+        else:
+            text = _text.decode(data, name, encoding)
+            separator = _separator(text, name, wanted, chosen)
+            point, rows = separator == ",", list(_grid.text_rows(text, separator, name))
+            rows = [row for row in rows if not re.fullmatch(r"sep=.?", str(row[1][0]))]
+    if not rows:
+        raise InputError(f"{name} is empty")
+    framed = isinstance(source, pd.DataFrame)
+    start = 0 if framed else _header.find_header(rows[: _grid.HEAD_ROWS], wanted, chosen)[0]
+    (number, header), body = rows[start], rows[start + 1 :]
+    _check_version(name, rows[:start], header, body)
+    where = name if framed else f"{name}, row {number}"
+    found = _header.positions(header, wanted, chosen, where) if wanted else _all(header, where)
+    body = _data_rows(name, rows[:start], header, body, bool(wanted))
+    if not wanted or point:
+        _check_widths(name, header, body)
+    return Table(
+        source=name,
+        headers={key: str(header[i]) for key, i in found.items()},
+        rows=[number for number, _ in body],
+        unused=[str(h) for i, h in enumerate(header) if h != "" and i not in found.values()],
+        _cells={key: [c[i] if i < len(c) else "" for _, c in body] for key, i in found.items()},
+        _labels=frozenset(column.name for column in wanted if column.label),
+        _decimal=decimal,
+        _point_by_default=point,
+        _date_order=date_order,
+    )
+
+
+def _chosen(columns: Any, wanted: Sequence[Column]) -> dict[str, str]:
+    if not isinstance(columns or {}, Mapping):
+        raise InputError(f"columns must be like {{'time': 'your header'}}; got {shown(columns)}")
+    names = [column.name for column in wanted]
+    return {
+        _checks.one_of("a key of columns", name, names): str(_grid.cell(header))
+        for name, header in (columns or {}).items()
+    }
+
+
+def _frame_rows(frame: pd.DataFrame) -> list[Row]:
+    if len(frame) > _grid.MAX_ROWS:
+        raise _grid.too_large("the table")
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    records: Iterator[Any] = frame.itertuples(index=False, name=None)
+    return list(_grid.rows(chain([map(str, frame.columns)], records), "the table", first=0))
+
+
+def _sheet_rows(
+    data: bytes, name: str, sheet: str | None, wanted: Sequence[Column], chosen: Mapping[str, str]
+) -> tuple[str, list[Row]]:
+    """The name for messages and the rows of the one sheet that holds the table."""
+    with _grid.sheets(data, name) as sheets:
+        if sheet:
+            titles = [title for title in sheets if title.casefold() == str(sheet).casefold()]
+            if not titles:
+                raise InputError(f"{name} has no sheet {sheet!r}, only {listed([*sheets], 20)}")
+        else:
+            scores = {}
+            for title, each in sheets.items():
+                head = list(islice(_grid.rows(each.values, name), _grid.HEAD_ROWS))
+                if head and each.sheet_state == "visible":
+                    start, count = _header.find_header(head, wanted, chosen)
+                    found = _header.candidates(head[start][1], wanted, chosen)
+                    whole = all(found[c.name] for c in wanted if c.required) and start + 1 < len(
+                        head
+                    )
+                    scores[title] = (whole, count)
+            titles = [title for title, score in scores.items() if score == max(scores.values())]
+            if not titles:
+                return name, []
+            if len(titles) > 1 and scores[titles[0]][0]:
+                raise InputError(
+                    f"{name} has such a table on sheets {listed([*map(repr, titles)])}; choose "
+                    f"one, as in sheet={titles[0]!r}"
+                )
+            if others := [repr(t) for t, (whole, _) in scores.items() if whole and t != titles[0]]:
+                warn(f"{name}: sheet {titles[0]!r} was read, and not {listed(others)}.")
+        name = f"{name}, sheet {titles[0]!r}" if len(sheets) > 1 else name
+        return name, list(_grid.rows(sheets[titles[0]].values, name))
+
+
+def _separator(text: str, name: str, wanted: Sequence[Column], chosen: Mapping[str, str]) -> str:
+    """The separator that gives most wanted columns, and then most rows that fit the header."""
+    if declared := re.match(r'"?sep=(.)"?\n', text):
+        return declared[1]
+
+    def score(separator: str) -> tuple[int, int, bool, bool]:
+        head = _grid.text_head(text, separator, name)
+        if not head:
+            return 0, 0, False, False
+        start, count = _header.find_header(head, wanted, chosen)
+        widths = [len(cells) for _, cells in head[start:]]
+        fitting = sum(1 < width <= widths[0] for width in widths)
+        return count, fitting, max(widths) <= widths[0], separator == ","
+
+    return max(_grid.SEPARATORS, key=score)
+
+
+def _check_version(name: str, above: list[Row], header: list[Cell], body: list[Row]) -> None:
+    """Refuse a title line "maintlab format 2", or a 2 in a column "format version"."""
+    titles = (" ".join(map(str, cells)) for _, cells in above)
+    matches = (re.search(r"maintlab\W+format\W+(?:version\W+)?(\S+)", t, re.I) for t in titles)
+    versions = {match[1] for match in matches if match}
+    for i, text in enumerate(header):
+        if _header.word(text) == "formatversion":
+            versions |= {str(cells[i]) for _, cells in body if i < len(cells)}
+    for version in sorted(versions - {""}):
+        if version.rstrip(".,;)").removesuffix(".0") != str(FORMAT_VERSION):
+            raise InputError(
+                f"{name} is in format version {shown(version)}, and this maintlab reads version "
+                f"{FORMAT_VERSION}; install a newer maintlab"
+            )
+
+
+def _all(header: list[Cell], where: str) -> dict[str, int]:
+    """The position of every header as typed."""
+    found: dict[str, int] = {}
+    for i, text in enumerate(map(str, header)):
+        if text in found:
+            raise InputError(f"{where}: two columns are headed {shown(text)}; rename one")
+        if text and _header.word(text) != "formatversion":
+            found[text] = i
+    return found
+
+
+def _data_rows(
+    name: str, above: list[Row], header: list[Cell], body: list[Row], totals: bool
+) -> list[Row]:
+    """`body` without repeats of the header and a closing total. Warns of all that is left out."""
+    left_out = {
+        "above the header": [
+            number
+            for number, cells in above
+            if len(cells) >= len(header) and any(_numbers.reading(str(c)) for c in cells)
+        ],
+        "repeating the header": [number for number, cells in body if cells == header],
+    }
+    body = [row for row in body if row[1] != header]
+    if totals and len(body) > 1:
+        i, label = next((i, c) for i, c in enumerate(body[-1][1]) if c != "")
+        if _header.word(label) in _TOTALS and all(c[i : i + 1] != [label] for _, c in body[:-1]):
+            left_out["a total"] = [body.pop()[0]]
+    for reason, numbers in left_out.items():
+        if numbers:
+            warn(f"{name}: left out row{'s' * (len(numbers) > 1)} {listed(numbers)} ({reason}).")
+    if not body:
+        raise InputError(f"{name} has a header but no rows of data")
+    if len(body) > _grid.MAX_ROWS:
+        raise _grid.too_large(name)
+    return body
+
+
+def _check_widths(name: str, header: list[Cell], body: list[Row]) -> None:
+    """Refuse cells beyond the header where they may be the far half of a number like 1,500."""
+    for number, cells in body:
+        if len(cells) > len(header):
+            raise InputError(
+                f"{name}, row {number}: {shown(cells[-1])} is in column {len(cells)}, but the "
+                f"header has {len(header)}. Give that column a header, or put quotation marks "
+                "around a cell that holds the separator"
+            )

@@ -1,0 +1,117 @@
+"""Writing tables so that a spreadsheet shows users' text as text and never runs it."""
+
+import io
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from maintlab import _checks
+from maintlab._checks import InputError
+from maintlab.tables._numbers import PLAIN
+
+
+def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str], *, index: bool = False) -> None:
+    """Write a table as UTF-8 CSV, with floats to ten digits.
+
+    Text that a spreadsheet would take for a formula gets an apostrophe in front, which
+    `read_table` takes off again. A file that is not plain ASCII gets the mark that Excel needs.
+    """
+    safe = _checks.instance("frame", frame, pd.DataFrame).copy()
+    for i, kind in enumerate(safe.dtypes):
+        if not pd.api.types.is_numeric_dtype(kind):
+            safe.isetitem(i, safe.iloc[:, i].map(_guarded))
+    safe = safe.rename(index=_guarded, columns=_guarded)
+    for labels in (safe.index, safe.columns):
+        labels.names = [_guarded(name) for name in labels.names]
+    text = safe.to_csv(index=index, float_format="%.10g", lineterminator="\n")
+    _save(text.encode("utf-8" if text.isascii() else "utf-8-sig"), path)
+
+
+def _guarded(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    value = value.replace("\r\n", "\n").replace("\r", "\n")
+    formula = value.lstrip().startswith(("=", "+", "-", "@")) and value.strip("-+ ")
+    return f"'{value}" if formula and not PLAIN.fullmatch(value) else value
+
+
+def write_xlsx(
+    sheets: Mapping[str, pd.DataFrame],
+    path: str | os.PathLike[str],
+    *,
+    fills: Mapping[str, str] | None = None,
+) -> None:
+    """Write tables as the sheets of an Excel workbook, ready to print. Indexes are left out.
+
+    `fills` gives a background for cells that hold a certain text, as in ``{"R": "F4B183"}``.
+    """
+    import openpyxl
+    from openpyxl.styles import Alignment, Font, PatternFill
+    from openpyxl.utils import get_column_letter
+
+    if not sheets:
+        raise InputError("sheets must hold at least one table")
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, frame in sheets.items():
+        _checks.instance(f"sheet {title!r}", frame, pd.DataFrame)
+        if not 0 < len(title) <= 31 or set(title) & set(r"[]:*?/\\"):
+            raise InputError(
+                f"a sheet's title has 1 to 31 characters, none of []:*?/\\; got {title!r}"
+            )
+        sheet = book.create_sheet(title)
+        for j, header in enumerate(frame.columns, 1):
+            width = 0
+            for i, value in enumerate([header, *frame.iloc[:, j - 1].tolist()], 1):
+                cell = sheet.cell(i, j)
+                width = max(width, _put(cell, value))
+                if i == 1:
+                    cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E7E6E6")
+                elif fills and j > 1 and cell.value in fills:
+                    cell.fill = PatternFill("solid", fgColor=fills[cell.value])
+                    cell.alignment = Alignment(horizontal="center")
+            sheet.column_dimensions[get_column_letter(j)].width = min(width + 2.5, 70)
+        sheet.freeze_panes, sheet.print_title_rows = "B2", "1:1"
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    buffer = io.BytesIO()
+    book.save(buffer)
+    _save(buffer.getvalue(), path)
+
+
+def _put(cell: Any, value: Any) -> int:
+    """Set a cell, and return about how many characters wide it shows."""
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    if pd.isna(value) is True or value == "":
+        return 0
+    if isinstance(value, float) and math.isfinite(value):
+        cell.value = value
+        cell.number_format = "#,##0.00" if abs(value) >= 100 else "General"
+        return len(f"{value:,.2f}" if abs(value) >= 100 else f"{value:.8g}")
+    if isinstance(value, int):
+        cell.value = value
+    else:
+        cell.value = ILLEGAL_CHARACTERS_RE.sub("", str(value))
+        cell.data_type, cell.quotePrefix = "s", cell.value.startswith(("=", "+", "-", "@"))
+    return len(str(value))
+
+
+def _save(data: bytes, path: str | os.PathLike[str]) -> None:
+    """Replace the file in one step, so that a failure leaves the earlier one whole."""
+    if not isinstance(path, str | os.PathLike) or not Path(path).name:
+        raise InputError(f"expected the path of a file; got {_checks.shown(path)}")
+    target = Path(path).expanduser()
+    draft = target.with_name(f".{target.name}.{os.getpid()}")
+    try:
+        draft.write_bytes(data)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}") from None
+    finally:
+        if draft.exists():
+            draft.unlink()
