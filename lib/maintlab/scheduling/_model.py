@@ -1,0 +1,139 @@
+"""The maintain-or-replace model of Alaswad (2012, section 3.3) and Lutfullaev (2015).
+
+Components in series run for a number of equal periods. Failures are repaired minimally, so a
+component that ages from v to v + x expects H(v + x) - H(v) of them. At the end of every period but
+the last, each component is left alone (``-``), maintained (``M``: its age is multiplied by its age
+factor) or replaced (``R``: its age returns to 0). A period that ends with any work pays the
+shutdown cost once. Reliability is the chance of no failure in the whole horizon.
+"""
+
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from maintlab import _checks
+from maintlab._checks import InputError
+from maintlab.hazards import Weibull
+
+ACTIONS = "-MR"  # an action's code is its place in this string
+MAX_PERIODS = 1_000
+MAX_COMPONENTS = 10_000
+# Sums and products of costs and failures stay far from overflow below this.
+_LARGEST = 1e100
+
+
+class Infeasible(InputError):
+    """No plan meets the reliability floor or the budget. The message gives the best there is."""
+
+
+@dataclass(frozen=True)
+class Component:
+    """A part that wears, with the price of each thing that can happen to it.
+
+    Parameters
+    ----------
+    name
+        A label for tables and plots.
+    lifetime
+        A `Weibull`, in the time unit of the problem's `period_length`. Other lifetimes are
+        refused: the proofs of `solve` rest on a hazard that only rises or only falls.
+    age_factor
+        The share of age that remains after maintenance, from 0 to 1.
+    failure_cost, maintenance_cost, replacement_cost
+        The cost of one failure, one maintenance and one replacement, without the shutdown.
+    age
+        The effective age at the start of the first period.
+    """
+
+    name: str
+    lifetime: Weibull
+    age_factor: float
+    failure_cost: float
+    maintenance_cost: float
+    replacement_cost: float
+    age: float = 0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str | numbers.Integral):
+            raise InputError(f"name must be text; got {_checks.shown(self.name)}")
+        of = f"of component {_checks.shown(self.name)}"
+        if not isinstance(self.lifetime, Weibull):
+            scipy_name = getattr(getattr(self.lifetime, "dist", None), "name", None)
+            given = f"scipy.stats.{scipy_name}" if scipy_name else _checks.shown(self.lifetime)
+            raise InputError(f"lifetime {of} must be a maintlab.Weibull; got {given}")
+        amounts = ("failure_cost", "maintenance_cost", "replacement_cost", "age")
+        _checks.store(
+            self,
+            name=str(self.name),
+            age_factor=_checks.share(f"age_factor {of}", self.age_factor),
+            **{key: _amount(f"{key} {of}", getattr(self, key)) for key in amounts},
+        )
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Components that share their shutdowns over a horizon of equal periods.
+
+    Parameters
+    ----------
+    components
+        From 1 to 10,000 of `Component`.
+    periods
+        The number of periods, from 1 to 1,000.
+    shutdown_cost
+        Paid once for each period that ends with any maintenance or replacement.
+    period_length
+        In the time unit of the lifetimes.
+    """
+
+    components: Sequence[Component]
+    periods: int = 36
+    shutdown_cost: float = 800
+    period_length: float = 1
+
+    def __post_init__(self) -> None:
+        given = self.components
+        if not isinstance(given, Iterable) or isinstance(given, str | Mapping):
+            raise InputError(f"components must be a list of Component; got {_checks.shown(given)}")
+        parts = tuple(
+            _checks.instance(f"components[{i}]", c, Component) for i, c in enumerate(given)
+        )
+        _checks.whole("the number of components", len(parts), at_most=MAX_COMPONENTS)
+        _checks.store(
+            self,
+            components=parts,
+            periods=_checks.whole("periods", self.periods, at_most=MAX_PERIODS),
+            shutdown_cost=_amount("shutdown_cost", self.shutdown_cost),
+            period_length=_checks.positive("period_length", self.period_length),
+        )
+        for part in parts:
+            oldest = part.age + self.periods * self.period_length
+            with np.errstate(over="ignore"):
+                failures = part.lifetime.cumulative_hazard(oldest)
+            if not failures < _LARGEST:
+                raise InputError(
+                    f"component {_checks.shown(part.name)} expects over {_LARGEST:g} failures by "
+                    f"age {oldest:g}; are its lifetime, its age and period_length in one unit?"
+                )
+
+    @property
+    def names(self) -> list[str]:
+        """The components' names."""
+        return [part.name for part in self.components]
+
+    @property
+    def plan_count(self) -> int:
+        """How many plans there are: three choices per component in every period but the last."""
+        return int(3 ** (len(self.components) * (self.periods - 1)))
+
+
+def column(problem: Problem, field: str) -> np.ndarray:
+    """One number of every component: a field of `Component`, or its ``shape`` or ``scale``."""
+    of_lifetime = field in ("shape", "scale")
+    return np.array([getattr(c.lifetime if of_lifetime else c, field) for c in problem.components])
+
+
+def _amount(name: str, value: float) -> float:
+    return _checks.number(name, _checks.non_negative(name, value), below=_LARGEST)
