@@ -5,6 +5,8 @@ import numbers
 from collections.abc import Collection
 from typing import Any, TypeVar
 
+import numpy as np
+
 T = TypeVar("T")
 
 
@@ -68,6 +70,19 @@ def whole(name: str, value: Any, *, at_least: int = 1, at_most: int | None = Non
         f"of at least {at_least:,}" if at_most is None else f"from {at_least:,} to {at_most:,}"
     )
     raise InputError(f"{name} must be a whole number {allowed}; got {shown(value)}")
+
+
+def series(name: str, values: Any, at_least: int = 1) -> np.ndarray:
+    """Return `values` as a flat array of `at_least` finite floats."""
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        array = np.zeros(())
+    if array.ndim != 1 or len(array) < at_least:
+        raise InputError(f"{name} must be a list of {at_least} or more numbers; got {shown(values)}")
+    for position in np.flatnonzero(~np.isfinite(array))[:1]:
+        number(f"{name}[{position}]", array[position])
+    return array
 
 
 def seed(value: Any) -> int:

@@ -161,8 +161,24 @@ class _ScipyLifetime(Lifetime):
         return float(self.distribution.support()[1])
 
     def cumulative_hazard(self, age: ArrayLike) -> Any:
-        with np.errstate(divide="ignore"):
-            return 0.0 - self.distribution.logsf(age)
+        t = np.asarray(age, dtype=float)
+        with np.errstate(all="ignore"):
+            total = np.array(0.0 - self.distribution.logsf(t))
+            lost = np.isinf(total) & np.isfinite(t)
+            if self.max_age == math.inf and lost.any():
+                total[lost] = self._far_tail(t[lost])
+        return total[()]
+
+    def _far_tail(self, age: Any) -> Any:
+        """H where the survival function underflows: the density integrated over log age."""
+
+        def log_density(x: Any) -> Any:
+            return self.distribution.logpdf(np.exp(x)) + x
+
+        x, (nodes, weights) = np.log(age)[:, None], np.polynomial.laguerre.laggauss(8)
+        decay = (log_density(x - 1e-6) - log_density(x + 1e-6)) / 2e-6
+        terms = log_density(x + nodes / decay) + nodes + np.log(weights / decay)
+        return np.nan_to_num(-np.logaddexp.reduce(terms, axis=1), nan=np.inf, posinf=np.inf)
 
     def hazard(self, age: ArrayLike) -> Any:
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -34,7 +34,7 @@ def slider(low: float, high: float, *, value: float, step: float, label: str = "
         max=max(high, value),
         step=step,
         description=label,
-        readout_format=",d" if whole else ",.5~g",
+        readout_format=",d" if whole else ".4g",
         continuous_update=False,
     )
 

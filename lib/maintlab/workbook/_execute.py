@@ -1,0 +1,136 @@
+"""Running one notebook with papermill, in a fresh kernel and a scratch folder."""
+
+import contextlib
+import csv
+import io
+import json
+import logging
+import os
+import signal
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+
+from maintlab.workbook._notebook import Notebook
+from maintlab.workbook._study import OUTPUT_VARIABLE
+
+_running: set[Any] = set()
+
+
+class NotebookError(Exception):
+    """A notebook stopped. `cause` says why, and `where` names the cell."""
+
+    def __init__(self, cause: str, where: str = "") -> None:
+        super().__init__(cause, where)
+        self.cause, self.where = cause, where
+
+
+@dataclass(frozen=True)
+class Execution:
+    """All that a notebook produced. `files` maps a path under the output folder to its bytes."""
+
+    notebook: Notebook
+    parameters: dict[str, Any]
+    node: Any
+    files: dict[str, bytes]
+    scores: list[dict[str, str]]
+    headline: dict[str, Any]
+    seconds: float
+
+
+def execute(
+    notebook: Notebook,
+    parameters: Mapping[str, Any],
+    *,
+    directory: Path | None = None,
+    on_cell: Callable[[], object] = lambda: None,
+    cell_timeout: int | None = None,
+) -> Execution:
+    """Run `notebook` in `directory`, by default the working one. Nothing is written there."""
+    started = time.perf_counter()
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    changed = {k: v for k, v in parameters.items() if v != notebook.parameters[k].default}
+    with tempfile.TemporaryDirectory(prefix="maintlab-", ignore_cleanup_errors=True) as name:
+        scratch = Path(name)
+        (scratch / "out").mkdir()
+        try:
+            node = papermill.execute_notebook(
+                notebook.node(),
+                None,
+                changed,
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                start_timeout=180,
+                execution_timeout=cell_timeout,
+                kernel_manager_class=_manager(scratch, directory),
+                store_widget_state=False,
+                shutdown_kernel="immediate",
+                on_cell_executed=lambda **_: on_cell(),
+            )
+        except papermill.PapermillExecutionError as error:
+            ours = error.ename in ("InputError", "Infeasible")
+            first = error.source.strip().splitlines()[0]
+            raise NotebookError(
+                error.evalue if ours else f"{error.ename}: {error.evalue}",
+                f"cell {error.exec_count} ({first if len(first) <= 50 else first[:47] + '...'})",
+            ) from None
+        except (DeadKernelError, RuntimeError, TimeoutError) as error:
+            raise NotebookError(f"the kernel stopped: {error}") from None
+        found = (path for path in sorted((scratch / "out").rglob("*")) if path.is_file())
+        files = {path.relative_to(scratch / "out").as_posix(): path.read_bytes() for path in found}
+    node.metadata.papermill.input_path = notebook.path.name
+    scores = list(csv.DictReader(io.StringIO(files.pop("scorecard.csv", b"").decode(), newline="")))
+    headline = json.loads(files.pop("headline.json", "{}"))
+    seconds = time.perf_counter() - started
+    return Execution(notebook, dict(parameters), node, files, scores, headline, seconds)
+
+
+def kill_kernels() -> None:
+    """End every kernel that this process has running; their `execute` calls then fail."""
+    for manager in list(_running):
+        with contextlib.suppress(OSError, AttributeError, TypeError):
+            os.kill(manager.provisioner.pid, signal.SIGTERM)
+
+
+def _manager(scratch: Path, directory: Path | None) -> type[AsyncKernelManager]:
+    """A kernel manager that starts this interpreter, whatever kernels the machine has."""
+    environment = {
+        OUTPUT_VARIABLE: str(scratch / "out"),
+        "IPYTHONDIR": str(scratch / "ipython"),
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "TQDM_DISABLE": "1",
+        # The matrices are small: further BLAS threads would only take cores from other notebooks.
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+
+    class Manager(AsyncKernelManager):
+        @property
+        def kernel_spec(self) -> KernelSpec:
+            return KernelSpec(argv=[*command, "--log-level=ERROR"], language="python")
+
+        async def start_kernel(self, **options: Any) -> None:
+            # Socket files cannot collide as ports do when kernels start together.
+            if os.name == "posix" and len(os.fsencode(scratch)) < 90:
+                self.transport, self.ip = "ipc", str(scratch / "socket")
+            options["env"] = os.environ | environment
+            if directory is not None and directory.is_dir():
+                options["cwd"] = str(directory)
+            await super().start_kernel(**options)
+            _running.add(self)
+
+        async def cleanup_resources(self, restart: bool = False) -> None:
+            _running.discard(self)
+            await super().cleanup_resources(restart)
+
+    return Manager

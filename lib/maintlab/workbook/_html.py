@@ -1,0 +1,111 @@
+"""Pages that open offline: pictures are embedded, formulas are MathML, and there is no script."""
+
+import copy
+import html
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from jinja2 import pass_context
+from latex2mathml.converter import convert
+from nbconvert import HTMLExporter
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+from pygments.formatters import HtmlFormatter
+
+from maintlab.workbook._notebook import tagged
+from maintlab.workbook._scorecard import STATUSES
+
+_WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+class _Renderer(IPythonRenderer):
+    def inline_math(self, body: str) -> str:
+        return _mathml(body, "inline")
+
+    def block_math(self, body: str) -> str:
+        return _mathml(body, "block")
+
+    def latex_environment(self, name: str, body: str) -> str:
+        return _mathml(f"\\begin{{{name}}}{body}\\end{{{name}}}", "block")
+
+    def link(self, text: str, url: str, title: str | None = None) -> str:
+        return super().link(text, re.sub(r"^([\w-]+)\.ipynb", r"\1.html", url), title)
+
+
+class _Exporter(HTMLExporter):
+    @pass_context
+    def markdown2html(self, context: Any, source: str) -> str:
+        renderer = _Renderer(escape=False, attachments=context.get("cell", {}).get("attachments"))
+        return MarkdownWithMath(renderer=renderer).render(source)
+
+
+def notebook_page(node: Any, record: Mapping[str, Any]) -> str:
+    """An executed notebook as HTML.
+
+    One whose parameters cell is also tagged ``report`` is written for a reader who wants the
+    answer: without code, and without the cells tagged ``lesson``, ``exercise`` or ``solution``.
+    """
+    node = copy.deepcopy(node)
+    report = any(tagged(cell, "report") for cell in node.cells)
+    if report:
+        node.cells = [c for c in node.cells if not tagged(c, "lesson", "exercise", "solution")]
+    for cell in node.cells:
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop(_WIDGET, None)
+    body, _ = _Exporter(template_name="basic", exclude_input=report).from_notebook_node(node)
+    settings = [(name, repr(value)) for name, value in record["parameters"].items()]
+    rows = _rows(map(html.escape, row) for row in [*settings, *record["versions"].items()])
+    footer = (
+        f"<footer><details><summary>Parameters and versions of this run, {record['finished']}"
+        f"</summary><table>{rows}</table></details></footer>"
+    )
+    back = "" if report else '<a href="index.html">All notebooks</a>'
+    return _page(record["title"], back + body + footer)
+
+
+def index_page(records: Mapping[str, Mapping[str, Any]]) -> str:
+    """The table of contents of an output folder."""
+    rows = []
+    for name, record in records.items():
+        statuses = [row["status"] for row in record["scores"]]
+        rows.append(
+            [
+                f'<a href="{quote(name)}.html">{html.escape(record["title"])}</a>'
+                f"<br><code>{html.escape(name)}</code>",
+                "quick" if record["quick"] else "full",
+                f"{record['seconds']:.0f}",
+                *(str(statuses.count(status) or "") for status in STATUSES),
+            ]
+        )
+    head = "".join(f"<th>{word}</th>" for word in ["notebook", "scale", "seconds", *STATUSES])
+    return _page(
+        "maintlab",
+        "<h1>maintlab</h1><p>The counts are printed numbers of the papers, by how the computed "
+        'ones compare; <a href="scorecard.csv">scorecard.csv</a> has each of them. See also '
+        '<a href="figures/">figures</a> and <a href="tables/">tables</a>.</p>'
+        f"<table><thead><tr>{head}</tr></thead>{_rows(rows)}</table>",
+    )
+
+
+def _mathml(latex: str, display: str) -> str:
+    try:
+        return convert(latex, display=display)
+    except Exception:  # the converter's errors share no base class; show the source instead
+        return f'<code class="latex">{html.escape(latex)}</code>'
+
+
+def _rows(rows: Iterable[Iterable[str]]) -> str:
+    return "".join(f"<tr>{''.join(f'<td>{cell}</td>' for cell in row)}</tr>" for row in rows)
+
+
+def _page(title: str, body: str) -> str:
+    style = HtmlFormatter().get_style_defs(".highlight")
+    style += "\n" + Path(__file__).with_name("page.css").read_text("utf-8")
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{html.escape(title)}</title><style>{style}</style></head>"
+        f"<body>{body}</body></html>\n"
+    )

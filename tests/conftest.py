@@ -1,0 +1,83 @@
+"""Fixtures for all tests: executed notebooks, and public data kept outside the repository."""
+
+import dataclasses
+import functools
+import re
+from pathlib import Path
+
+import matplotlib
+import nbformat
+import pandas as pd
+import pytest
+
+from maintlab.workbook import _execute, _notebook, _output, _parameters
+
+matplotlib.use("Agg")
+
+
+@dataclasses.dataclass(frozen=True)
+class Executed:
+    folder: Path
+    headline: dict
+    node: nbformat.NotebookNode
+
+    @property
+    def scorecard(self):
+        return pd.read_csv(self.folder / "scorecard.csv", dtype=str, keep_default_na=False)
+
+    def table(self, name):
+        return pd.read_csv(self.folder / "tables" / f"{name}.csv")
+
+
+def with_solutions(notebook):
+    """The notebook, with the code of its folded solutions as cells at the end."""
+    node = notebook.node()
+    for cell in [cell for cell in node.cells if _notebook.tagged(cell, "solution")]:
+        for code in re.findall(r"```python\n(.*?)```", cell.source, re.DOTALL):
+            node.cells.append(nbformat.v4.new_code_cell(code, metadata={"tags": ["solution"]}))
+    return dataclasses.replace(notebook, text=nbformat.writes(node))
+
+
+@pytest.fixture(scope="session")
+def executed(tmp_path_factory):
+    """Run a notebook in quick mode. The run on its own parameters is made once, with solutions."""
+
+    def run(notebook, given):
+        _parameters.check_names(given, [notebook])
+        folder = tmp_path_factory.mktemp(notebook.name)
+        values = _parameters.resolve(notebook, given, quick=True)
+        execution = _execute.execute(notebook, values, cell_timeout=900)
+        _output.publish(folder, execution, quick=True)
+        return Executed(folder, execution.headline, execution.node)
+
+    @functools.cache
+    def standard(path):
+        return run(with_solutions(_notebook.load(path)), {})
+
+    def get(name, /, **given):
+        (notebook,) = _notebook.find([name])
+        given = {k: str(v) if isinstance(v, Path) else v for k, v in given.items()}
+        return run(notebook, given) if given else standard(notebook.path)
+
+    return get
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """A folder of public data beside the checkout; the test is skipped if it is not there."""
+
+    def get(name):
+        folder = Path(__file__).resolve().parents[2] / "shared" / name
+        if not folder.exists():
+            pytest.skip(f"needs the public data in ../shared/{name}")
+        return folder
+
+    return get
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    import matplotlib.pyplot as plt
+
+    plt.close("all")
