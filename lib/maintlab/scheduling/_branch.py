@@ -1,0 +1,129 @@
+"""Branch and bound over the paths of a network, from the first shutdown to the last.
+
+A branch is a path from time 0 with, for each component, the labels that can still matter. Its
+bound adds, over the components, the least of a label's exact cost so far plus the tabulated cost
+to go. Branches grow in batches, the most promising first. A search that never returns for the
+others is a beam search; one that does is a proof.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from maintlab.scheduling import _labels
+from maintlab.scheduling._bounds import Relaxation
+from maintlab.scheduling._incumbent import Incumbent
+from maintlab.scheduling._knapsack import spread
+
+# Labels in one batch. It keeps a step under a tenth of a second and a batch under 10 MB.
+_BATCH_LABELS = 200_000
+
+
+@dataclass
+class _Batch:
+    """Branches with the same number of shutdowns, and their children that wait, best first."""
+
+    stops: np.ndarray
+    node: np.ndarray
+    labels: list[tuple[np.ndarray, np.ndarray]]  # per component: each branch's start, and labels
+    parent: np.ndarray
+    arc: np.ndarray
+    bound: np.ndarray
+
+
+def search(
+    relaxed: Relaxation, incumbent: Incumbent, *, width: int = 0, below: float = math.inf
+) -> tuple[float, int]:
+    """Look for better plans on the paths whose bound is under `below`.
+
+    With a `width`, only so many branches of each length are followed. Returns the least bound of
+    what was left out though it might hold a better plan, and the number of branches grown.
+    """
+    goal, network, grid = relaxed.goal, relaxed.network, relaxed.grid
+    cells, origin = grid.reach[:, 0] - 1, np.zeros(1, dtype=np.int64)
+    labels = [
+        (np.arange(2, dtype=np.int64), np.array([[age, 0.0, cell]]))
+        for age, cell in zip(goal.ageing[:, 3], cells, strict=True)
+    ]
+    shares = relaxed.after[np.arange(len(cells)), 0, cells][:, None]
+    cutoff = min(below, incumbent.cutoff)
+    stack = [_branches(relaxed, origin[:, None], origin, labels, shares, np.array([True]), cutoff)]
+    left_out, grown = below, 0
+    while stack:
+        batch, cutoff = stack[-1], min(below, incumbent.cutoff)
+        waiting = int(batch.bound.searchsorted(cutoff))
+        size = sum(len(rows) for _, rows in batch.labels) / len(batch.node)
+        take = min(waiting, width or waiting, 1 + int(_BATCH_LABELS / max(size, 1)))
+        parent, arc, bound = batch.parent[:take], batch.arc[:take], batch.bound[:take]
+        batch.parent, batch.arc, batch.bound = (
+            a[take:] for a in (batch.parent, batch.arc, batch.bound)
+        )
+        if width or take == waiting:
+            left_out = min(left_out, batch.bound[:1].min(initial=math.inf))
+            stack.pop()
+        head = network.head[arc]
+        stops = np.column_stack([batch.stops[parent], network.time[head]])
+        whole = head == len(network.time) - 1
+        for child in np.flatnonzero(whole):
+            if bound[child] < incumbent.cutoff:
+                incumbent.settle(stops[child], relaxed.price)
+        grown += take
+        if not whole.all():
+            children = parent[~whole], arc[~whole], cutoff - bound[~whole]
+            extended = _extend(relaxed, batch, *children)
+            stack.append(_branches(relaxed, stops[~whole], head[~whole], *extended, cutoff))
+    return float(left_out), grown
+
+
+def _extend(
+    relaxed: Relaxation, batch: _Batch, parent: np.ndarray, arc: np.ndarray, slack: np.ndarray
+) -> tuple[list[tuple[np.ndarray, np.ndarray]], np.ndarray, np.ndarray]:
+    """The children's labels, their components' shares of the bound, and whether any may work."""
+    grid, network, labels = relaxed.grid, relaxed.network, []
+    shares, worked = np.empty((len(batch.labels), len(arc))), np.zeros(len(arc), dtype=bool)
+    uses = np.bincount(parent, minlength=len(batch.node))
+    for i, (start, rows) in enumerate(batch.labels):
+        relaxed.tick()
+        new_start = np.empty(len(arc) + 1, dtype=np.int64)
+        new_rows = np.empty((2 * int(uses @ (start[1:] - start[:-1])) + len(arc), 3))
+        component = relaxed.goal.ageing[i], relaxed.rates[i], grid.ages[i], grid.reach[i]
+        _labels.extend_labels(
+            *(network.time, network.head, batch.node),
+            *(*component, relaxed.tolls[i], relaxed.after[i]),
+            *(start, rows, parent, arc, slack),
+            *(new_start, new_rows, shares[i], worked),
+        )
+        labels.append((new_start, new_rows[: new_start[-1]].copy()))
+    return labels, shares, worked
+
+
+def _branches(
+    relaxed: Relaxation,
+    stops: np.ndarray,
+    node: np.ndarray,
+    labels: list[tuple[np.ndarray, np.ndarray]],
+    shares: np.ndarray,
+    worked: np.ndarray,
+    cutoff: float,
+) -> _Batch:
+    """A batch of branches, with their children whose bound is under `cutoff`.
+
+    A branch whose last shutdown no component wants has none: it is better without that shutdown.
+    """
+    grid, network = relaxed.grid, relaxed.network
+    own = shares.sum(axis=0) + relaxed.goal.offset(relaxed.price)
+    parent, rank = spread(np.diff(network.first)[node] * (worked & (own < cutoff)))
+    arc, bound = network.first[node[parent]] + rank, own[parent]
+    alive = np.append(len(arc), np.arange(len(arc)))
+    for i, (start, rows) in enumerate(labels):
+        relaxed.tick()
+        _labels.raise_bounds(
+            *(network.time, network.head, node),
+            *(grid.failures[i], grid.later[i], relaxed.rates[i, 0]),
+            *(relaxed.tolls[i], relaxed.before[i]),
+            *(start, rows, shares[i], parent, arc, alive, bound, cutoff),
+        )
+    alive = alive[1 : alive[0] + 1]
+    order = alive[np.argsort(bound[alive], kind="stable")]
+    return _Batch(stops, node, labels, parent[order], arc[order], bound[order])

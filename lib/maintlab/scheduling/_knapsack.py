@@ -1,0 +1,79 @@
+"""One option for each component: the least total objective whose total load is within a limit.
+
+This is the multiple-choice knapsack problem. At any price, a choice's objective is at least the
+Lagrangian bound plus its options' excesses over their components' best priced values. A choice
+that beats a known one thus has a total excess below the gap between that one and the bound. The
+components are merged one by one, keeping the undominated totals within a small slack, and the
+slack widens until it covers the gap.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from maintlab.scheduling._goal import TOLERANCE
+
+# The most partial choices that one merge may form.
+_MAX_PAIRS = 4_000_000
+
+
+class TooManyOptions(Exception):
+    """A slack admits more options than memory should hold."""
+
+
+def widening(bound: float, best: Callable[[], float]) -> Iterator[float]:
+    """Ever wider slacks, until `bound` plus the last of them reaches the `best` objective."""
+    slack = 1e-6 * best()
+    while (gap := best() * (1 - TOLERANCE) - bound) > 0:
+        yield min(slack, gap)
+        if slack >= best() * (1 - TOLERANCE) - bound:
+            return
+        slack *= 3
+
+
+def choose(
+    options: Sequence[np.ndarray],
+    price: float,
+    limit: float,
+    slack: float,
+    tick: Callable[[], None],
+) -> list[int] | None:
+    """The best choice within `limit` among those with a total excess of up to `slack`, if any.
+
+    `options[i]` has a row of objective and load for each option of component i.
+    """
+    excesses = [(priced := rows @ (1.0, price)) - priced.min() for rows in options]
+    # Components with few options go first, which keeps the lists short for longest.
+    order = sorted(range(len(options)), key=lambda i: np.count_nonzero(excesses[i] <= slack))
+    to_come = sum(rows[:, 1].min() for rows in options)
+    objective, load, excess, steps = np.zeros(1), np.zeros(1), np.zeros(1), []
+    for i in order:
+        tick()
+        to_come -= options[i][:, 1].min()
+        ranked = np.argsort(excesses[i], kind="stable")
+        counts = np.searchsorted(excesses[i][ranked], slack - excess, side="right")
+        if counts.sum() > _MAX_PAIRS:
+            raise TooManyOptions
+        earlier, rank = spread(counts)
+        option = ranked[rank]
+        objective = objective[earlier] + options[i][option, 0]
+        load = load[earlier] + options[i][option, 1]
+        keep = np.flatnonzero(load + max(to_come, 0) * (1 - 1e-13) <= limit)
+        if not len(keep):
+            return None
+        keep = keep[np.argsort(load[keep], kind="stable")]
+        record = np.minimum.accumulate(objective[keep])
+        keep = keep[np.append(True, objective[keep][1:] < record[:-1] * (1 - 1e-14))]
+        objective, load = objective[keep], load[keep]
+        excess = excess[earlier[keep]] + excesses[i][option[keep]]
+        steps.append((i, earlier[keep].astype(np.int32), option[keep].astype(np.int32)))
+    choice, state = [0] * len(options), len(objective) - 1
+    for i, earlier, option in reversed(steps):
+        choice[i], state = int(option[state]), earlier[state]
+    return choice
+
+
+def spread(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Every pair of j and a whole number below `counts[j]`."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]

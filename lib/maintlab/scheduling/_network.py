@@ -1,0 +1,78 @@
+"""Sets of shutdown periods as the paths of a network.
+
+A node is the end of a period, and an arc joins one shutdown to the next. The first node is time 0
+and the last is the horizon; neither is a shutdown. Nodes are ordered so that arcs lead forwards.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Network:
+    """Node v is at `time[v]`, and its arcs lead to the nodes `head[first[v]:first[v + 1]]`."""
+
+    time: np.ndarray
+    first: np.ndarray
+    head: np.ndarray
+
+    @classmethod
+    def of(cls, time: np.ndarray, tail: np.ndarray, head: np.ndarray) -> "Network":
+        """The network with these arcs, which are sorted by their tails."""
+        first = np.searchsorted(tail, np.arange(len(time) + 1))
+        return cls(*(np.ascontiguousarray(a, dtype=np.int64) for a in (time, first, head)))
+
+    @property
+    def arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The network as the kernels take it."""
+        return self.time, self.first, self.head
+
+    def restricted(self, keep: np.ndarray) -> tuple["Network", np.ndarray]:
+        """The paths that use only the arcs marked in `keep`, and the arcs that are on them."""
+        size = len(self.time)
+        tail = np.repeat(np.arange(size), np.diff(self.first))
+        while True:
+            entered, left = np.zeros((2, size), dtype=bool)
+            entered[0] = entered[self.head[keep]] = left[-1] = left[tail[keep]] = True
+            useful = keep & entered[tail] & left[self.head]
+            if useful.sum() == keep.sum():
+                break
+            keep = useful
+        entered[-1] = True
+        place = np.cumsum(entered) - 1
+        return Network.of(self.time[entered], place[tail[keep]], place[self.head[keep]]), keep
+
+
+def any_shutdowns(periods: int) -> Network:
+    """Every set of shutdowns, with one node per period."""
+    return Network.of(np.arange(periods + 1), *np.triu_indices(periods + 1, 1))
+
+
+def one_set(stops: np.ndarray) -> Network:
+    """The single path through `stops`, which run from 0 to the horizon."""
+    tail = np.arange(len(stops) - 1)
+    return Network.of(stops, tail, tail + 1)
+
+
+def counted_shutdowns(periods: int, counts: list[int]) -> Network:
+    """The sets with so many shutdowns. Node j starts those with `counts[j]`.
+
+    A node is a time and the number of shutdowns that are still to come.
+    """
+    times, to_come = [np.zeros(len(counts), dtype=int)], [np.array(counts)]
+    for left in range(max(counts) - 1, -1, -1):
+        earliest = min(count for count in counts if count > left) - left
+        times.append(np.arange(earliest, periods - left))
+        to_come.append(np.full(len(times[-1]), left))
+    time, left_at = np.concatenate([*times, [periods]]), np.concatenate([*to_come, [-1]])
+    tails, heads = [], []
+    for left in range(max(counts) + 1):
+        sources = np.flatnonzero(left_at == left)
+        targets = np.flatnonzero((left_at == left - 1) & (time > 0))
+        source, target = np.nonzero(time[sources, None] < time[targets])
+        tails.append(sources[source])
+        heads.append(targets[target])
+    tail, head = np.concatenate(tails), np.concatenate(heads)
+    order = np.argsort(tail, kind="stable")
+    return Network.of(time, tail[order], head[order])
