@@ -129,8 +129,6 @@ def fit_wear(readings: Source, period: float = 1) -> WearFit:
 
     period = _checks.positive("period", period)
     table = read_wear(readings)
-    if isinstance(readings, pd.DataFrame) and readings.index.name == "row":
-        table.index = readings.index[table.index - 1]
     time, wear, notes = _steps(table)
     time = time / period
     if len(wear) < 2:

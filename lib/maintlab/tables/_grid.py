@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time
 from itertools import islice
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import pandas as pd
@@ -40,10 +40,12 @@ def cell(value: Any) -> Cell:
         value = value.strip()
         # The apostrophe is how `write_csv`, and spreadsheets, mark text that looks like a formula.
         return value[1:] if value.startswith(("'=", "'+", "'-", "'@")) else value
+    if type(value) in (int, float):
+        return value if value == value else ""
     if value is None or pd.isna(value) is True:
         return ""
     if isinstance(value, Real) and not isinstance(value, bool):
-        return value if isinstance(value, int) else float(value)
+        return int(value) if isinstance(value, Integral) else float(value)
     if isinstance(value, date):
         return value if isinstance(value, datetime) else datetime.combine(value, time())
     return str(value)

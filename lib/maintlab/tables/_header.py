@@ -5,6 +5,7 @@ import statistics
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from maintlab._checks import InputError, shown
 from maintlab.tables._grid import Cell, Row
@@ -27,6 +28,10 @@ class Column:
     fallbacks: Sequence[str] = ()
     required: bool = True
     label: bool = False
+
+    @cached_property
+    def _tiers(self) -> list[set[str]]:
+        return [set(map(word, names)) for names in ([self.name], self.aliases, self.fallbacks)]
 
 
 def word(text: Cell) -> str:
@@ -52,11 +57,10 @@ def candidates(
         exact = [i for i, text in enumerate(header) if typed and str(text) == typed]
         found[name] = exact or [i for i, s in enumerate(spellings) if typed and word(typed) in s]
     taken = {i for positions in found.values() for i in positions}
-    for tier in ("name", "aliases", "fallbacks"):
+    for tier in range(3):
         for column in columns:
             if column.name not in chosen and not found.get(column.name):
-                names = [column.name] if tier == "name" else getattr(column, tier)
-                words = set(map(word, names))
+                words = column._tiers[tier]
                 found[column.name] = [
                     i for i, s in enumerate(spellings) if s & words and i not in taken
                 ]

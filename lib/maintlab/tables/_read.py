@@ -40,7 +40,8 @@ def read_table(
     Parameters
     ----------
     source
-        A CSV, TSV or xlsx file, or a DataFrame, whose rows messages count from 1.
+        A CSV, TSV or xlsx file, or a DataFrame. Messages count a DataFrame's rows from 1, unless
+        its index is named "row".
     wanted
         The columns to look for. Without it, every column is kept under its header as typed.
     columns
@@ -109,10 +110,13 @@ def _chosen(columns: Any, wanted: Sequence[Column]) -> dict[str, str]:
 def _frame_rows(frame: pd.DataFrame) -> list[Row]:
     if len(frame) > _grid.MAX_ROWS:
         raise _grid.too_large("the table")
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
+    numbered = frame.index.name == "row" and pd.api.types.is_integer_dtype(frame.index)
+    numbers = [0, *(frame.index if numbered else range(1, len(frame) + 1))]
+    if not numbered and any(n is not None and n not in frame.columns for n in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
-    records: Iterator[Any] = frame.itertuples(index=False, name=None)
-    return list(_grid.rows(chain([map(str, frame.columns)], records), "the table", first=0))
+    values = zip(*(column.tolist() for _, column in frame.items()), strict=True)
+    records: Iterator[Any] = chain([map(str, frame.columns)], values)
+    return [(numbers[i], cells) for i, cells in _grid.rows(records, "the table", first=0)]
 
 
 def _sheet_rows(

@@ -1,0 +1,87 @@
+"""Figures of logs and of fitted models."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from maintlab import _checks
+from maintlab._plotting import axes, literal
+from maintlab.fitting._fit import Fit
+from maintlab.fitting._log import read_log
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["events", "mean_cumulative", "profile", "residuals"]
+
+_MOST_UNITS = 50
+
+
+def events(log: pd.DataFrame, *, time_unit: str = "time units", ax: "Axes | None" = None) -> "Axes":
+    """A line per unit with its failures and PM; of a large fleet, the first 50 units."""
+    log = read_log(log)
+    names = log["unit"].unique()
+    place = {name: i for i, name in enumerate(names[:_MOST_UNITS])}
+    log = log[log["unit"].isin(place)]
+    ax = axes(ax, (7, 1.6 + 0.16 * max(len(place), 4)))
+    ends = log.groupby("unit", sort=False)["time"].max()
+    ax.hlines(range(len(place)), 0, ends, color="0.6", linewidth=1, linestyle="-")
+    marks = {"failure": ("failure", "x", "C1"), "pm": ("PM", "o", "C0"), "end": ("end", "|", "k")}
+    for event, (label, marker, colour) in marks.items():
+        if len(rows := log[log["event"] == event]):
+            y = rows["unit"].map(place)
+            ax.plot(rows["time"], y, marker, color=colour, linestyle="", mfc="white", label=label)
+    ax.set_yticks(range(len(place)), [literal(name[:30]) for name in place], fontsize=8)
+    shown = "" if len(names) == len(place) else f" (first {len(place)} of {len(names):,})"
+    ax.set(xlabel=f"Running time ({literal(time_unit)})", ylabel=f"Unit{shown}")
+    ax.set(ylim=(len(place) - 0.4, -0.6), xlim=(0, None))
+    ax.set_title("Events in the log", loc="left")
+    ax.grid(False, axis="y")
+    ax.legend(ncols=3, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
+    return ax
+
+
+def mean_cumulative(
+    table: pd.DataFrame, *, time_unit: str = "time units", ax: "Axes | None" = None
+) -> "Axes":
+    """The result of `fitting.mean_cumulative`, beside the straight line of a constant rate."""
+    ax, time = axes(ax), table["time"]
+    band: Any = {"step": "post", "color": "C0", "alpha": 0.2, "linewidth": 0}
+    ax.fill_between(time, table["lower"], table["upper"], label="confidence bounds", **band)
+    ax.step(time, table["mean"], where="post", color="C0", linestyle="-", label="observed")
+    ends = [0, time.iloc[-1]], [0, table["mean"].iloc[-1]]
+    ax.plot(*ends, color="0.3", linestyle="--", linewidth=1, label="a constant failure rate")
+    ax.set(xlabel=f"Running time since new or renewed ({literal(time_unit)})", xlim=(0, None))
+    ax.set(ylabel="Failures per unit", ylim=(0, None), title="Mean cumulative number of failures")
+    ax.legend(loc="upper left")
+    return ax
+
+
+def residuals(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
+    """The cumulative hazard of the residuals, which follows the diagonal if the model is right."""
+    table = _checks.instance("fit", fit, Fit).residuals().sort_values("residual")
+    failure, at_risk = table["failure"].to_numpy(), np.arange(len(table), 0, -1)
+    x, y = table["residual"].to_numpy()[failure], np.cumsum(1 / at_risk[failure])
+    margin = 1.96 * np.sqrt(np.cumsum(1 / at_risk[failure] ** 2))
+    ax = axes(ax)
+    ax.fill_between(
+        x, x - margin, x + margin, color="0.88", linewidth=0, label="usual scatter (95%)"
+    )
+    ax.plot([0, x[-1]], [0, x[-1]], color="0.3", linestyle="--", linewidth=1, label="a perfect fit")
+    ax.plot(x, y, "o", color="C0", linestyle="", markersize=3, label="failures")
+    ax.set(xlabel="Failures that the model expects in a run", xlim=(0, None), ylim=(0, None))
+    ax.set(ylabel="Failures seen (Nelson–Aalen)", title=f"Residuals of the {fit.model} model")
+    ax.legend(loc="upper left")
+    return ax
+
+
+def profile(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
+    """The result of `Fit.profile`: the best log-likelihood at each age factor of a repair."""
+    table, ax = _checks.instance("fit", fit, Fit).profile(), axes(ax)
+    (line,) = ax.plot(table["age_factor"], table["log_likelihood"], label=fit.model)
+    ax.plot(fit.age_factor, fit.log_likelihood, "o", color=line.get_color(), clip_on=False)
+    ax.set(xlabel="Age factor of a repair (0 as good as new, 1 as bad as old)", xlim=(0, 1))
+    ax.set(ylabel="Log-likelihood", title="Profile likelihood of the age factor")
+    ax.legend()
+    return ax
