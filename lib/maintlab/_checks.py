@@ -79,7 +79,9 @@ def series(name: str, values: Any, at_least: int = 1) -> np.ndarray:
     except (TypeError, ValueError):
         array = np.zeros(())
     if array.ndim != 1 or len(array) < at_least:
-        raise InputError(f"{name} must be a list of {at_least} or more numbers; got {shown(values)}")
+        raise InputError(
+            f"{name} must be a list of {at_least} or more numbers; got {shown(values)}"
+        )
     for position in np.flatnonzero(~np.isfinite(array))[:1]:
         number(f"{name}[{position}]", array[position])
     return array

@@ -58,7 +58,9 @@ def publish(out: Path, execution: Execution, quick: bool) -> None:
         "scores": execution.scores,
     }
     current = dict(sorted((earlier | {name: record}).items()))
-    scorecard = pd.DataFrame([row for r in current.values() for row in r["scores"]], columns=COLUMNS)
+    scorecard = pd.DataFrame(
+        [row for r in current.values() for row in r["scores"]], columns=COLUMNS
+    )
     files = execution.files | {
         f"{name}.ipynb": nbformat.writes(execution.node).encode(),
         f"{name}.html": _html.notebook_page(execution.node, record).encode(),
