@@ -11,6 +11,7 @@ import pandas as pd
 
 from maintlab import _checks
 from maintlab._checks import InputError
+from maintlab._storage import replace_files
 from maintlab.tables._numbers import PLAIN
 
 
@@ -102,16 +103,9 @@ def _put(cell: Any, value: Any) -> int:
 
 
 def _save(data: bytes, path: str | os.PathLike[str]) -> None:
-    """Replace the file in one step, so that a failure leaves the earlier one whole."""
     if not isinstance(path, str | os.PathLike) or not Path(path).name:
         raise InputError(f"expected the path of a file; got {_checks.shown(path)}")
-    target = Path(path).expanduser()
-    draft = target.with_name(f".{target.name}.{os.getpid()}")
     try:
-        draft.write_bytes(data)
-        draft.replace(target)
+        replace_files({Path(path).expanduser(): data})
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}") from None
-    finally:
-        if draft.exists():
-            draft.unlink()

@@ -1,0 +1,38 @@
+"""Plain sentences for a report."""
+
+import html
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A bold lead, a paragraph and bullet points. Users' text in them stays text in a notebook."""
+
+    lead: str = ""
+    text: str = ""
+    points: Sequence[str] = ()
+
+    def __repr__(self) -> str:
+        return "\n".join(filter(None, [self.lead, self.text, *(f"- {p}" for p in self.points)]))
+
+    def _repr_html_(self) -> str:
+        points = "".join(f"<li>{html.escape(point)}</li>" for point in self.points)
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>{html.escape(self.lead)}'
+            f"</strong> {html.escape(self.text)}</p>{points and f'<ul>{points}</ul>'}</div>"
+        )
+
+
+def rounded(value: float) -> str:
+    """Three significant digits, written out: 12,300 or 0.0123."""
+    if value == 0 or not 1e-6 < abs(value) < 1e15:
+        return f"{value:.3g}"
+    short = float(f"{value:.3g}")
+    return f"{short:,.{max(2 - math.floor(math.log10(abs(short))), 0)}f}"
+
+
+def percent(share: float) -> str:
+    """A share in whole percent, with a true minus sign."""
+    return f"{round(100 * share):,}%".replace("-", "−")
