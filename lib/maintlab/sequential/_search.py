@@ -1,0 +1,186 @@
+"""The least cost rate for a given number of intervals, and the best number.
+
+One descent is enough when its result can be proven global. Otherwise the search descends from many
+starts, and then from rearrangements of the best result until none improves it. The starts are the
+same in every run.
+"""
+
+import functools
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from maintlab._checks import InputError
+from maintlab._progress import progress
+from maintlab.sequential._newton import Point, descend, descend_on_squares
+from maintlab.sequential._objective import Objective, Term
+from maintlab.sequential._proof import is_global
+from maintlab.sequential._reach import Reach
+from maintlab.sequential._terms import Source
+
+# Cost rates closer than this are taken as equal.
+TIE = 1e-10
+_RANDOM_STARTS = 10
+_DRAWS = 16  # for each random start; the starts are spread over the draws' ranking by cost
+_MOVES = 300
+_REARRANGEMENTS = 10
+_ROUNDS = 20
+_FEWEST_COUNTS = 16
+
+
+@dataclass(frozen=True)
+class Found:
+    """The best point of a search. If it has an `overreach`, it is no true minimum."""
+
+    point: Point
+    proven: bool
+    overreach: Term | None
+
+    @property
+    def rate(self) -> float:
+        return self.point.rate
+
+
+def natural_lives(sources: list[tuple[Source, Reach]], fixed: float) -> np.ndarray:
+    """Roughly, the lives at which the cost rate without PM has a local minimum, best first."""
+    lives = 2.0 ** np.arange(-320, 320)
+    rates = Objective(sources, 1, fixed).rate(lives[:, None])
+    if not 0 < rates.argmin() < len(lives) - 1:
+        raise InputError(
+            "the best life is below 1e-96 or above 1e96, or its cost is beyond any float; "
+            "check the lifetime and the costs, or choose other units"
+        )
+    dips = 1 + np.flatnonzero((rates[1:-1] < rates[:-2]) & (rates[1:-1] <= rates[2:]))
+    return lives[dips[np.argsort(rates[dips])][:3]]
+
+
+def best_intervals(objective: Objective, lives: np.ndarray, thorough: bool) -> Found:
+    """Search over the lengths of the intervals, starting near the given `natural_lives`.
+
+    Unless it is `thorough`, the search leaves out the random starts and the rearrangements.
+    """
+    count = objective.count
+    used = np.minimum(2 ** np.arange((count - 1).bit_length() + 1), count)
+    even = stretched(objective, np.arange(count) < used[:, None], lives[0])
+    best = descend(objective, even[0])
+    if is_global(objective, best):
+        return Found(best, True, None)
+    best = _improved(objective, best, np.outer(lives[1:], np.arange(count) == 0))
+    if thorough and count > 1:
+        best = _improved(objective, best, even[1:])
+        best = _explored(objective, best, lives)
+    # Far-off schedules are slow to descend from, so those that are dearer by far are left.
+    far = [x for x in _to_the_limit(objective, best.x) if objective.rate(x) < 2 * best.rate]
+    best = _improved(objective, best, far)
+    if thorough and not best.converged and not objective.overreach(best.x):
+        cornered = descend_on_squares(objective, best.x + 1e-4 * best.x.mean(), "BFGS")
+        best = min(best, cornered, key=lambda point: point.rate)
+    return Found(best, is_global(objective, best), objective.overreach(best.x))
+
+
+def _improved(objective: Objective, best: Point, starts: Iterable[np.ndarray]) -> Point:
+    for start in starts:
+        point = descend(objective, start)
+        margin = TIE if point.converged and not best.converged else -TIE
+        if point.rate < best.rate * (1 + margin):
+            best = point
+    return best
+
+
+def _explored(objective: Objective, best: Point, lives: np.ndarray) -> Point:
+    """The best of descents from random starts, and then from rearrangements of the leader."""
+    count, random = objective.count, np.random.default_rng(0)
+    shapes = random.exponential(size=(_DRAWS * _RANDOM_STARTS, count)) ** 2
+    shapes *= np.arange(count) <= random.integers(count, size=(len(shapes), 1))
+    with progress("Starting points", unit=" descents") as bar:
+
+        def shown(starts: np.ndarray) -> Iterator[np.ndarray]:
+            for start in starts:
+                bar.update()
+                yield start
+
+        for life in lives:
+            best = _improved(objective, best, shown(stretched(objective, shapes, life)[::_DRAWS]))
+        for _ in range(_ROUNDS):
+            before, moves = best, _rearrangements(best.x, random)
+            cheapest = np.argsort(objective.rate(moves), kind="stable")[:_REARRANGEMENTS]
+            best = _improved(objective, best, shown(moves[cheapest]))
+            if best.rate > before.rate * (1 - 1e-7) or objective.overreach(best.x):
+                break
+    return best
+
+
+def stretched(objective: Objective, shapes: np.ndarray, life: float) -> np.ndarray:
+    """Each row of `shapes` scaled to about its best total length; the cheapest comes first."""
+    totals = life * 2.0 ** np.arange(-2, np.log2(objective.count) + 1, 0.5)
+    trials = (shapes / shapes.sum(axis=1, keepdims=True))[:, None, :] * totals[:, None]
+    rates = objective.rate(trials.reshape(-1, objective.count)).reshape(len(shapes), -1)
+    order = np.argsort(rates.min(axis=1), kind="stable")
+    return trials[order, rates.argmin(axis=1)[order]]
+
+
+def _rearrangements(x: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Schedules that end sooner, lack one interval, or give its time to another."""
+    used, position = np.flatnonzero(x), np.arange(len(x))
+    givers = random.permutation(used)[:_MOVES]
+    moves = [x * (position < k) for k in givers if k > used[0]]
+    moves += [x * (position != k) for k in givers if len(used) > 1]
+    pairs = np.argwhere((x[:, None] > 0) & (position[:, None] != position))
+    nearness = np.abs(pairs[:, 0] - pairs[:, 1]) * random.random(len(pairs))
+    for giver, taker in pairs[np.argsort(nearness)[:_MOVES]]:
+        moves.append(x.copy())
+        moves[-1][[giver, taker]] = 0, x[giver] + x[taker]
+    return np.array(moves)
+
+
+def _to_the_limit(objective: Objective, x: np.ndarray) -> Iterator[np.ndarray]:
+    """Schedules that run as far as the model reaches: in the first interval, the last, or all."""
+    limited = [term for term in objective.terms if term.reach.age < np.inf]
+    if not limited:
+        return
+    last = int(np.flatnonzero(x)[-1])
+    for first, stop in sorted({(0, 1), (last, last + 1), (0, len(x))}):
+        far = np.where(np.arange(len(x)) < first, x, 0.0)
+        for k in range(first, stop):
+            room = min(t.reach.age * (1 + 1e-9) - t.ages.start[k] @ far for t in limited)
+            far[k] = max(room, 0)
+        yield far
+
+
+def best_count(search: Callable[[int, int], Found], most: int, *, whole_range: bool) -> Found:
+    """The best of the counts up to `most`, or the fewest intervals if several tie.
+
+    ``search(count, paid)`` finds the best `count` intervals when only `paid` of them are charged
+    for their PM or replacement. Spare intervals can always collapse at the end, so this bounds
+    the cost rate of every count from `paid` to `count` from below, and a range that cannot win is
+    dropped whole. Nothing is assumed about how the cost rate varies within the range searched.
+    Unless `whole_range` is set, the range doubles until it is at least twice the best count.
+    """
+    search = functools.cache(search)
+    best = search(1, 1)
+
+    def consider(count: int) -> None:
+        nonlocal best
+        found = search(count, count)
+        if found.rate < best.rate * (1 - TIE if count > len(best.point.x) else 1 + TIE):
+            best = found
+
+    top, ranges = 1, []
+    while top < most and (whole_range or top < max(_FEWEST_COUNTS, 2 * len(best.point.x))):
+        ranges.append((top + 1, min(2 * top, most) - 1))
+        top = min(2 * top, most)
+        consider(top)
+    if len(best.point.x) == most > 1 and not whole_range:
+        consider(most - 1)
+        if len(best.point.x) == most:
+            return best
+    while ranges:
+        low, high = ranges.pop()
+        margin = 1 + TIE if low < len(best.point.x) else 1 - TIE
+        if low > high or search(high, low).rate >= best.rate * margin:
+            continue
+        middle = (low + high) // 2
+        consider(middle)
+        ranges += [(middle + 1, high), (low, middle - 1)]
+    return best

@@ -1,0 +1,70 @@
+"""Pictures of PM schedules."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from maintlab._plotting import axes, literal
+from maintlab.sequential._schedule import Schedule
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["effective_age", "timelines"]
+
+
+def effective_age(
+    schedule: Schedule, *, time_unit: str = "time units", ax: "Axes | None" = None
+) -> "Axes":
+    """The sawtooth of effective age against calendar time, as in the paper's Figures 1 to 4."""
+    ax, times, life = axes(ax), schedule.times, schedule.life
+    corners = np.column_stack([times - schedule.intervals, times]).ravel()
+    ages = np.column_stack([schedule.start_ages, schedule.end_ages]).ravel()
+    ax.plot([0, life], [0, life], color="0.55", linestyle=":", label="without PM")
+    ax.plot(corners, ages, color="C0", linestyle="-", label="effective age")
+    if len(times) > 1:
+        ax.plot(times[:-1], schedule.end_ages[:-1], "o", color="C0", markersize=4, label="PM")
+    ax.plot(life, ages[-1], "s", color="C1", fillstyle="none", markersize=8, label="replacement")
+    ax.set_xlabel(f"Time ({literal(time_unit)})")
+    ax.set_ylabel(f"Effective age ({literal(time_unit)})")
+    ax.set(xlim=(0, 1.04 * life), ylim=(0, 1.5 * ages.max()))
+    ax.legend(loc="upper left", ncols=2)
+    return ax
+
+
+def timelines(
+    schedules: Mapping[str, Schedule], *, time_unit: str = "time units", ax: "Axes | None" = None
+) -> "Axes":
+    """Each schedule as a line at the height of its cost rate, as in Figures 5 to 12.
+
+    Dots mark the PMs and a square the replacement. The keys label the lines.
+    """
+    ax = axes(ax)
+    if not schedules:
+        return ax
+    ranked = sorted(schedules.items(), key=lambda item: item[1].cost_rate)
+    low, high = ranked[0][1].cost_rate, ranked[-1][1].cost_rate
+    longest, span = max(s.life for s in schedules.values()), (high - low) or 0.1 * high
+    height = -np.inf
+    for label, schedule in ranked:
+        rate, pms = schedule.cost_rate, schedule.times[:-1]
+        ax.plot([0, schedule.life], [rate, rate], color="0.45", linestyle="-", linewidth=0.8)
+        (dots,) = ax.plot(pms, np.full(len(pms), rate), "o", color="C0")
+        (square,) = ax.plot(schedule.life, rate, "s", color="C1", fillstyle="none", markersize=8)
+        # Labels of nearly equal cost rates move up, out of one another's way.
+        height = max(rate, height + 0.07 * span)
+        leader = {"arrowstyle": "-", "color": "0.6", "linewidth": 0.6, "shrinkB": 7}
+        ax.annotate(
+            literal(label),
+            (schedule.life, rate),
+            (1.08 * longest, height),
+            va="center",
+            arrowprops=leader | {"relpos": (0, 0.5)},
+        )
+    ax.set(xlim=(0, 1.36 * longest), ylim=(low - 0.1 * span, height + 0.25 * span))
+    ax.set_xlabel(f"Time ({literal(time_unit)})")
+    ax.set_ylabel(f"Cost rate (cost / {literal(time_unit)})")
+    ax.grid(axis="y", visible=False)
+    ax.legend([dots, square], ["PM", "replacement"], loc="upper left", ncols=2)
+    return ax
