@@ -1,0 +1,88 @@
+"""Exact Pareto fronts against NSGA-II on pymoo, and the time to analyse benchmark fault trees.
+
+Method. Each figure is processor time in one process, after one small run of each method has loaded
+its libraries. Every timed call gets a newly built problem, so it pays for its own decision diagram.
+The exact fuel front is the median of nine runs; the rest run once. NSGA-II has 100 individuals.
+
+The series-parallel systems have 100 components with random Weibull lifetimes and PM costs that are
+not round numbers, so that few schedules tie. Their times include `pm_problem`.
+
+The fault trees are those of the Aralia data set. Name a folder of Open-PSA files as the argument,
+or keep them in ../shared/fault-trees; without any, that part is skipped.
+"""
+
+import statistics
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from maintlab import Weibull, systems
+from maintlab.papers import nggada2012
+
+
+def timed(function, *arguments):
+    start = time.process_time()
+    result = function(*arguments)
+    return time.process_time() - start, result
+
+
+def series_parallel(stages, lines, length):
+    """`stages` in series, each of `lines` in parallel, each of `length` components in series."""
+    generator, components, causes = np.random.default_rng(1), [], []
+    for stage in range(stages):
+        branches = []
+        for line in range(lines):
+            names = [f"c{stage}_{line}_{k}" for k in range(length)]
+            for name in names:
+                lifetime = Weibull(generator.uniform(2, 3.5), generator.uniform(4000, 9000))
+                part = systems.Part(
+                    {"wear": lifetime}, pm=systems.PerfectPM(generator.uniform(40, 400))
+                )
+                components.append(systems.Component(name, {"O-out": "wear"}, part))
+            branches.append("(" + " or ".join(f"O-{name}.out" for name in names) + ")")
+        causes.append(" and ".join(branches))
+    return systems.System(components, [], " or ".join(causes), interval=180, mission_time=3650)
+
+
+def fronts():
+    systems.nsga2(nggada2012.foss(), generations=2)
+    systems.pareto_front(nggada2012.foss(experts=True))
+    runs = [timed(systems.pareto_front, nggada2012.foss()) for _ in range(9)]
+    seconds, exact = statistics.median(x for x, _ in runs), runs[0][1]
+    peer, evolved = timed(systems.nsga2, nggada2012.foss())
+    found = evolved.progress(exact)["reached"].iloc[-1]
+    print(f"Fuel system: {len(exact)} exact points in {1000 * seconds:.1f} ms")
+    print(f"  {evolved.method}: {peer:.1f} s, {found:.0%} of those points")
+    print(f"  ratio {peer / seconds:.0f} (target: at least 50)")
+    seconds, front = timed(systems.pareto_front, nggada2012.awbs())
+    print(f"Brakes: {len(front):,} points, exact {front.exact}, {seconds:.2f} s (target: under 30)")
+    for shape in [(50, 2, 1), (10, 2, 5), (5, 4, 5), (1, 2, 50), (1, 1, 100)]:
+        seconds, front = timed(
+            lambda x: systems.pareto_front(systems.pm_problem(x)), series_parallel(*shape)
+        )
+        print(
+            "100 components, {} stages of {} lines of {}: ".format(*shape)
+            + f"{len(front):,} points, exact {front.exact}, {seconds:.1f} s (target: under 10)"
+        )
+
+
+def analyse(path):
+    tree = systems.read_fault_tree(path)
+    return tree.probability(), len(tree.cut_sets())
+
+
+def trees(folder):
+    for path in sorted(folder.glob("*.xml")):
+        seconds, (probability, count) = timed(analyse, path)
+        print(
+            f"{path.stem}: probability {probability:.6g}, {count:,} cut sets listed, "
+            f"{seconds:.2f} s (target: under 3)"
+        )
+
+
+if __name__ == "__main__":
+    fronts()
+    shared = Path(__file__).resolve().parents[2] / "shared" / "fault-trees"
+    trees(Path(sys.argv[1]) if sys.argv[1:] else shared)

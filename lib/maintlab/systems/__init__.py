@@ -1,0 +1,51 @@
+"""Systems of components: failure logic, fault trees, periodic PM and Pareto-optimal schedules.
+
+A `System` describes how failures pass from port to port, and gives a `FaultTree`. `pm_problem`
+lists each component's choices of part and PM interval, and `pareto_front` finds every best
+trade-off between cost and unavailability. The models follow Nggada (2012).
+"""
+
+from maintlab.systems import plots
+from maintlab.systems._components import Component, Part
+from maintlab.systems._constraints import pm_problem
+from maintlab.systems._files import read_fault_tree, read_system
+from maintlab.systems._front import EvolvedFront, Front
+from maintlab.systems._gates import Gate
+from maintlab.systems._nsga2 import nsga2
+from maintlab.systems._pareto import pareto_front
+from maintlab.systems._periodic import (
+    ImperfectPM,
+    PerfectPM,
+    expected_failures,
+    improvement_factor,
+    reliability,
+)
+from maintlab.systems._problem import Option, Problem
+from maintlab.systems._schedule import Schedule, evaluate
+from maintlab.systems._system import System
+from maintlab.systems._tree import FaultTree
+
+__all__ = [
+    "Component",
+    "EvolvedFront",
+    "FaultTree",
+    "Front",
+    "Gate",
+    "ImperfectPM",
+    "Option",
+    "Part",
+    "PerfectPM",
+    "Problem",
+    "Schedule",
+    "System",
+    "evaluate",
+    "expected_failures",
+    "improvement_factor",
+    "nsga2",
+    "pareto_front",
+    "plots",
+    "pm_problem",
+    "read_fault_tree",
+    "read_system",
+    "reliability",
+]

@@ -1,0 +1,114 @@
+"""Figures of fault trees, fronts and schedules. Each draws on `ax`, or new axes, and returns it."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from maintlab import _checks
+from maintlab._plotting import axes, literal
+from maintlab.systems import _drawing
+from maintlab.systems._front import Front
+from maintlab.systems._periodic import quotient
+from maintlab.systems._schedule import Schedule
+from maintlab.systems._tree import FaultTree
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["fault_tree", "front", "importance", "points", "progress", "schedule"]
+
+
+def fault_tree(tree: FaultTree, *, depth: int | None = None, ax: "Axes | None" = None) -> "Axes":
+    """The tree, with its top event on the left and basic events as circles.
+
+    A triangle is a gate that is drawn in full higher up the page, or that lies beyond `depth`.
+    """
+    depth = None if depth is None else _checks.whole("depth", depth)
+    return _drawing.draw(_checks.instance("tree", tree, FaultTree), depth, ax)
+
+
+def importance(table: pd.DataFrame, *, most: int = 20, ax: "Axes | None" = None) -> "Axes":
+    """Bars for the `most` important events in the result of `FaultTree.importance`."""
+    table = _checks.instance("table", table, pd.DataFrame).head(_checks.whole("most", most))
+    ax, rows = axes(ax, (7, 1.2 + 0.26 * len(table))), np.arange(len(table))
+    ax.barh(rows - 0.2, table["fussell_vesely"], 0.4, color="C0", label="Fussell–Vesely")
+    ax.barh(rows + 0.2, table["birnbaum"], 0.4, color="C4", label="Birnbaum")
+    ax.set_yticks(rows, list(map(literal, table.index)), fontsize=8)
+    ax.set(xlabel="importance", ylim=(len(table) - 0.4, -0.6))
+    ax.legend(loc="lower right")
+    return ax
+
+
+def front(front: Front, *, label: str | None = None, ax: "Axes | None" = None) -> "Axes":
+    """The least unavailability for each budget: a staircase, with dots if the steps are few."""
+    table = _checks.instance("front", front, Front).table
+    kind = "exact front" if front.exact else "NSGA-II"
+    ax = axes(ax)
+    ax.step(
+        table["cost"],
+        table["unavailability"],
+        where="post",
+        marker="." if len(table) <= 60 else "",
+        label=literal(f"{label or kind}, {len(table):,} schedules"),
+    )
+    return _objectives(ax)
+
+
+def points(
+    table: pd.DataFrame, *, label: str, named: bool = False, ax: "Axes | None" = None
+) -> "Axes":
+    """Open markers at a table's ``cost`` and ``unavailability``; if `named`, with their index."""
+    ax = axes(ax)
+    earlier = len(ax.collections)
+    cost, value = _checks.instance("table", table, pd.DataFrame)["cost"], table["unavailability"]
+    ax.scatter(
+        cost,
+        value,
+        s=30,
+        marker="osD^v"[earlier % 5],
+        facecolor="none",
+        edgecolor=["black", "C1", "C2", "C3", "C4"][earlier % 5],
+        linewidth=0.9,
+        zorder=3,
+        label=literal(label),
+    )
+    for name, x, y in zip(table.index, cost, value, strict=True) if named else ():
+        ax.annotate(literal(name), (x, y), xytext=(5, 3), textcoords="offset points")
+    return _objectives(ax)
+
+
+def progress(table: pd.DataFrame, *, label: str = "", ax: "Axes | None" = None) -> "Axes":
+    """The share of a reference front reached, from the result of `EvolvedFront.progress`."""
+    ax = axes(ax)
+    reached = 100 * _checks.instance("table", table, pd.DataFrame)["reached"]
+    ax.step(table.index, reached, where="post", label=literal(label))
+    ax.set(xlabel="generation", ylabel="exact points found (%)", ylim=(0, 102))
+    if label:
+        ax.legend()
+    return ax
+
+
+def schedule(
+    schedule: Schedule, *, interval: float, until: float, ax: "Axes | None" = None
+) -> "Axes":
+    """A calendar up to the time `until`: a row per component, and a mark for each PM."""
+    multiples = _checks.instance("schedule", schedule, Schedule).multiples
+    periods = _checks.positive("until", until) / _checks.positive("interval", interval)
+    _checks.number("until / interval", periods, at_most=100_000)
+    ax = axes(ax, (7, 1.2 + 0.22 * len(multiples)))
+    for row, multiple in enumerate(multiples.values()):
+        times = interval * multiple * np.arange(1, quotient(periods, multiple or np.inf) + 1)
+        ax.plot(times, np.full(len(times), row), "|", color="C0", markersize=9, mew=1.6)
+    names = [f"{x} ({schedule.parts[x]})" if x in schedule.parts else x for x in multiples]
+    ax.set_yticks(range(len(names)), list(map(literal, names)))
+    ax.set(
+        xlabel="time $t$ (the system's unit)", xlim=(0, 1.01 * until), ylim=(len(names) - 0.4, -0.6)
+    )
+    return ax
+
+
+def _objectives(ax: "Axes") -> "Axes":
+    ax.set(xlabel="total cost $C$ (cost units)", ylabel="unavailability $U$")
+    ax.legend(loc="upper right")
+    return ax
