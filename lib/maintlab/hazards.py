@@ -39,9 +39,10 @@ class Lifetime(ABC):
         return math.inf
 
     def hazard_slope(self, age: ArrayLike) -> Any:
-        """The derivative of the hazard, here by a central difference; `age` must be above 0."""
+        """The derivative of the hazard, here by a central difference between 0 and `max_age`."""
         t = np.asarray(age, dtype=float)
-        return (self.hazard(t * (1 + 1e-5)) - self.hazard(t * (1 - 1e-5))) / (2e-5 * t)
+        step = 1e-5 * np.minimum(t, self.max_age - t)
+        return (self.hazard(t + step) - self.hazard(t - step)) / ((t + step) - (t - step))
 
     def survival(self, age: ArrayLike) -> Any:
         """The probability that a new unit reaches `age` without a failure."""

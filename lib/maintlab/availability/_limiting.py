@@ -47,7 +47,7 @@ def long_run(
     if warn and stop.uptime == 0 and pm.age < math.inf:
         warnings.warn(
             "sooner or later this unit gets too old to run until its PM is due, so in the limit "
-            "it never runs; simulate shows how long that takes, and trigger='virtual_age' avoids it",
+            "it never runs; simulate shows how long that takes; trigger='virtual_age' avoids it",
             stacklevel=3,
         )
     downtime = stop.failure * mean(unit.repair_time) + stop.pm * mean(pm.duration)
@@ -138,9 +138,9 @@ def _final_hazard(unit: Unit) -> float:
 
 
 def _at_infinite_age(unit: Unit, pm: AgePolicy) -> Stop:
-    life, hazard = unit.lifetime, _final_hazard(unit)
-    if life.max_age < math.inf and life.cumulative_hazard(life.max_age) < math.inf:
+    if BeyondModelError.possible(unit):
         raise BeyondModelError.of(unit)
+    hazard = _final_hazard(unit)
     due = pm.age if pm.trigger == "uptime" else math.inf
     if hazard == 0:
         return Stop(uptime=due, failure=0.0, pm=1.0)

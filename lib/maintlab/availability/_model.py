@@ -110,6 +110,12 @@ def mean(quantity: Any) -> float:
 class BeyondModelError(InputError):
     """The unit reaches an age at which its lifetime is not defined."""
 
+    @staticmethod
+    def possible(unit: Unit) -> bool:
+        """Whether the lifetime ends at an age that a unit can survive to."""
+        life = unit.lifetime
+        return life.max_age < math.inf and life.cumulative_hazard(life.max_age) < math.inf
+
     @classmethod
     def of(cls, unit: Unit) -> "BeyondModelError":
         return cls(
@@ -128,7 +134,7 @@ def _quantity(name: str, value: Any, at_most: float | None = None) -> Any:
     limit = math.inf if at_most is None else at_most
     if not 0 <= low <= high <= limit * (1 + 1e-15):
         raise InputError(
-            f"{name} must lie between 0 and {limit:g}; its distribution runs from {low:g} to {high:g}"
+            f"{name} must lie in [0, {limit:g}]; its distribution runs from {low:g} to {high:g}"
         )
     if not math.isfinite(value.mean()):
         raise InputError(f"{name} must have a finite mean; its distribution has none")

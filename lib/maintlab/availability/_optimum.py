@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -39,8 +40,6 @@ def best_pm_age(
     the scan could be missed. The answer is "never" unless PM cuts the downtime, or the cost, by
     more than one part in a million.
     """
-    from scipy.optimize import minimize_scalar
-
     pm = policy(unit, AgePolicy(math.inf, duration, trigger, age_factor))
     if costs is not None:
         _checks.instance("costs", costs, Costs)
@@ -52,42 +51,42 @@ def best_pm_age(
         except BeyondModelError:
             return math.inf
 
-    def pays(age: float) -> bool:
-        return loss(age) < loss(math.inf) * (1 - 1e-6)
-
-    best = math.inf
-    if pm.age_factor < 1:
-        ages = np.unique(exact_inverse(unit.lifetime, np.geomspace(1e-3, 100, 13))).tolist()
-        # Widen the scan for as long as its best age is at one of its ends.
-        for _ in range(20):
-            index = int(np.argmin([loss(age) for age in ages]))
-            if index == 0:
-                ages.insert(0, ages[0] / 3)
-            elif index == len(ages) - 1 and not math.isclose(loss(ages[-1]), loss(math.inf)):
-                ages.append(ages[-1] * 3)
-            else:
-                break
-        index = int(np.argmin([loss(age) for age in ages]))
-        if pays(ages[index]):
-            low, high = ages[max(index - 1, 0)], ages[min(index + 1, len(ages) - 1)]
-            if (
-                index == 0
-                or math.isclose(loss(ages[0]), loss(ages[index]), rel_tol=1e-6)
-                and loss(ages[0]) > 0
-            ):
-                raise InputError(
-                    "there is no best PM age: the sooner the better, down to PM without pause; "
-                    "give PM a duration or a cost, and downtime a cost"
-                )
-            if loss(high) == math.inf and unit.lifetime.max_age < math.inf:
-                raise BeyondModelError.of(unit)
-            with np.errstate(invalid="ignore"):
-                found = minimize_scalar(
-                    lambda x: loss(math.exp(x)),
-                    bounds=(math.log(low), math.log(high)),
-                    method="bounded",
-                    options={"xatol": 1e-5},
-                )
-            best = min(ages[index], math.exp(found.x), key=loss)
+    best = _search(unit, loss) if pm.age_factor < 1 else math.inf
     unavailability, cost = long_run(unit, replace(pm, age=best), costs)
     return BestAge(best, 1 - unavailability, cost)
+
+
+def _search(unit: Unit, loss: Callable[[float], float]) -> float:
+    from scipy.optimize import minimize_scalar
+
+    ages = np.unique(exact_inverse(unit.lifetime, np.geomspace(1e-3, 100, 13))).tolist()
+    for _ in range(20):  # widen the scan for as long as its best age is at one of its ends
+        best = min(ages, key=loss)
+        if best == ages[0]:
+            ages.insert(0, best / 3)
+        elif best == ages[-1] and not math.isclose(loss(best), loss(math.inf)):
+            ages.append(best * 3)
+        else:
+            break
+    best = min(ages, key=loss)
+    if not loss(best) < loss(math.inf) * (1 - 1e-6):
+        return math.inf
+    if loss(best) == 0:  # free PM, and a unit that cannot fail while young: as late as is safe
+        return max(age for age in ages if loss(age) == 0)
+    if best == ages[0] or loss(ages[0]) < loss(best) * (1 + 1e-9):
+        raise InputError(
+            "there is no best PM age: the sooner the better, down to PM without pause; "
+            "give PM a duration or a cost, and downtime a cost"
+        )
+    low, high = ages[ages.index(best) - 1], ages[min(ages.index(best) + 1, len(ages) - 1)]
+    with np.errstate(invalid="ignore"):
+        found = minimize_scalar(
+            lambda x: loss(math.exp(x)),
+            bounds=(math.log(low), math.log(high)),
+            method="bounded",
+            options={"xatol": 1e-5},
+        )
+    best = min(best, math.exp(found.x), key=loss)
+    if loss(best * 1.001) == math.inf and BeyondModelError.possible(unit):
+        raise BeyondModelError.of(unit)
+    return best

@@ -16,7 +16,7 @@ from maintlab._display import Result
 
 @dataclass(frozen=True)
 class DecayCurve(Result):
-    """A(t) = exp(-rate * t ** exponent), equation 2.9, and its mean absolute error. Call it on t."""
+    """A(t) = exp(-rate * t ** exponent), equation 2.9, with its error. Call it on times."""
 
     rate: float
     exponent: float

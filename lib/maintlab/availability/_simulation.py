@@ -124,7 +124,7 @@ def simulate(
 
 @dataclass
 class _Tally:
-    """One thread's totals. `late` counts the points of the second half at which a history is down."""
+    """One thread's totals. `late` counts a history's down points in the second half."""
 
     changes: np.ndarray
     failures: int = 0
@@ -168,7 +168,7 @@ class _Run:
         size = live = len(range(block, self.replications, self.blocks))
         clock, age, late = np.zeros(size), np.zeros(size), np.zeros(size, dtype=np.int64)
         failure_ages, stops = sampler(life), 0
-        ends = life.max_age < math.inf and life.cumulative_hazard(life.max_age) < math.inf
+        ends = BeyondModelError.possible(unit)
         inputs = [unit.age_factor, unit.repair_time, pm.duration]
         constants = [np.full(size, x) if isinstance(x, float) else None for x in inputs]
         while live and not self.stopped.is_set():

@@ -12,6 +12,7 @@ from typing import Any
 
 import yaml
 
+from maintlab import tables
 from maintlab._checks import InputError, shown
 from maintlab.workbook._notebook import Notebook, suggestion
 
@@ -20,8 +21,6 @@ _WORDS = {"true": True, "false": False, "none": None, "null": None, "~": None}
 
 def read(path: Path) -> dict[str, Any]:
     """The names and values of a YAML or JSON file. Single values stay text until `resolve`."""
-    from maintlab import tables
-
     text = tables.read_text(path).replace("\t", " ")
     try:
         if any(isinstance(token, yaml.AliasToken) for token in yaml.scan(text)):

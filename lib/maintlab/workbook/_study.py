@@ -15,6 +15,7 @@ from IPython.display import HTML, display
 
 from maintlab._checks import InputError
 from maintlab._display import Result, brief
+from maintlab.tables import write_csv
 from maintlab.workbook import _scorecard
 from maintlab.workbook._style import finished, png, use_style
 
@@ -73,7 +74,7 @@ class Study:
         stem = self._stem("table", label)
         index = any(table.index.names) or not pd.api.types.is_integer_dtype(table.index)
         if self._folder:
-            _write_csv(table, self._path("tables", f"{stem}.csv"), index)
+            write_csv(table, self._path("tables", f"{stem}.csv"), index=index)
         if show:
             _show(table, index)
 
@@ -167,10 +168,6 @@ def _file_word(name: str, value: Any) -> str:
     if not (isinstance(value, str) and re.fullmatch(r"\w[\w.-]*", value)):
         raise InputError(f"{name} must be text of letters, digits, '_', '.' and '-'; got {value!r}")
     return value
-
-
-def _write_csv(table: pd.DataFrame, path: Path, index: bool) -> None:
-    table.to_csv(path, index=index, float_format="%.10g")
 
 
 def _html(table: pd.DataFrame, index: bool, rows: int | None) -> str:

@@ -1,0 +1,29 @@
+name: maintlab
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - charset-normalizer>=3.3
+  - defusedxml>=0.7
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - loky>=3.4
+  - matplotlib>=3.9
+  - nbconvert>=7.16
+  - nbformat>=5.10
+  - numba>=0.60
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - pyyaml>=6.0
+  - scipy>=1.14
+  - statsmodels>=0.14.2
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - dd>=0.6
+      - latex2mathml>=3.77
+      - pymoo>=0.6.1
+      - --editable=.

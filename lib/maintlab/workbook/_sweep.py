@@ -1,0 +1,111 @@
+"""``maintlab run --sweep``: one notebook for each row of a table, and one table of headlines."""
+
+import functools
+import hashlib
+import os
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import maintlab
+from maintlab import experiments, tables
+from maintlab._checks import InputError
+from maintlab.workbook import _output, _parameters
+from maintlab.workbook._execute import NotebookError, execute
+from maintlab.workbook._notebook import Notebook
+from maintlab.workbook._run import difference
+
+_LABELS = ("case", "label", "name", "note")
+
+
+def sweep(
+    notebook: Notebook,
+    path: Path,
+    given: Mapping[str, Any],
+    scheduler: str | None,
+    *,
+    quick: bool,
+    out: Path,
+    jobs: int,
+) -> bool:
+    """Write ``sweeps/NOTEBOOK_TABLE.csv`` under `out`. True if every row ran."""
+    _parameters.resolve(notebook, given, quick)
+    _output.check(out, [notebook])
+    table = tables.read_table(path)
+    shown, rows = _rows(table, notebook)
+    cases = [{"given": {**given, **row}} for row in rows]
+    for case in cases:
+        case["files"] = _digests(Path(v) for v in case["given"].values() if isinstance(v, str))
+    library = _digests(sorted(Path(maintlab.__file__).parent.rglob("*.py")))
+    results = experiments.sweep(
+        functools.partial(_headline, notebook, quick, Path.cwd(), library),
+        cases,
+        workers=jobs,
+        scheduler=scheduler,
+        checkpoint=out / "sweeps" / "finished",
+    ).drop(columns=["given", "files"])
+    target = out / "sweeps" / f"{notebook.name}_{path.stem}.csv"
+    tables.write_csv(shown.join(results, rsuffix="_result"), target)
+    for row, error in zip(table.rows, results["error"], strict=True):
+        if error:
+            print(f"maintlab: {path}, row {row}: {error}", file=sys.stderr)
+    print(f"{(results['error'] == '').sum()} of {len(rows)} rows done: {target}")
+    return not results["error"].any()
+
+
+def _rows(table: tables.Table, notebook: Notebook) -> tuple[pd.DataFrame, list[dict[str, Any]]]:
+    """The table with tidy headers, and each row's parameters. A blank cell sets nothing."""
+    known = {name.lower(): name for name in notebook.parameters}
+    columns, records = {}, table.records()
+    for header in table.headers:
+        key = "_".join(header.lower().replace("-", " ").split())
+        name = known.get(key, key)
+        if name in columns:
+            raise InputError(f"{table.source} has two columns for {name!r}")
+        parameter = notebook.parameters.get(name)
+        if parameter is None and name not in _LABELS:
+            _parameters.check_names([name], [notebook])
+        texts = table.text(header, blank=True)
+        if parameter is None or isinstance(parameter.default, str):
+            columns[name] = [text or None for text in texts]
+        else:
+            values = zip((record[header] for record in records), texts, strict=True)
+            columns[name] = [v if isinstance(v, int | float | None) else text for v, text in values]
+    rows = [
+        {k: v[i] for k, v in columns.items() if k in notebook.parameters and v[i] is not None}
+        for i in range(len(table))
+    ]
+    return pd.DataFrame(columns, dtype=object), rows
+
+
+def _digests(paths: Any) -> str:
+    """A fingerprint of the files among `paths`, so that a row is redone when one changes."""
+    digest = hashlib.sha256()
+    for path in filter(os.path.isfile, paths):
+        with open(path, "rb") as file:
+            digest.update(hashlib.file_digest(file, "sha256").digest())
+    return digest.hexdigest()
+
+
+def _headline(
+    notebook: Notebook,
+    quick: bool,
+    directory: Path,
+    library: str,
+    given: Mapping[str, Any],
+    files: str,
+) -> dict[str, Any]:
+    """Run one row. `library` and `files` only serve to tell this row from a finished one."""
+    values = _parameters.resolve(notebook, given, quick)
+    try:
+        execution = execute(notebook, values, directory=directory)
+    except NotebookError as error:
+        raise InputError(f"{error.cause}; in {error.where or notebook.name}") from None
+    if differing := [row for row in execution.scores if row["status"] == "differs"]:
+        raise InputError(difference(differing[0]))
+    if not execution.headline:
+        raise InputError(f"{notebook.name} has no results to gather; it must call study.headline")
+    return execution.headline
