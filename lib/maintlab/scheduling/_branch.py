@@ -16,8 +16,8 @@ from maintlab.scheduling._bounds import Relaxation
 from maintlab.scheduling._incumbent import Incumbent
 from maintlab.scheduling._knapsack import spread
 
-# Labels in one batch. It keeps a step under a tenth of a second and a batch under 10 MB.
-_BATCH_LABELS = 200_000
+# Labels in one batch. It keeps a step under a tenth of a second and a batch under about 10 MB.
+_BATCH_LABELS = 300_000
 
 
 @dataclass
@@ -32,24 +32,28 @@ class _Batch:
     bound: np.ndarray
 
 
+@dataclass
+class Outcome:
+    """What a search leaves to be known."""
+
+    left_out: float  # the least bound of the paths that it did not follow
+    least_whole: float = math.inf  # the least bound of the whole paths that it reached
+    grown: int = 0  # the number of branches
+
+
 def search(
     relaxed: Relaxation, incumbent: Incumbent, *, width: int = 0, below: float = math.inf
-) -> tuple[float, int]:
+) -> Outcome:
     """Look for better plans on the paths whose bound is under `below`.
 
-    With a `width`, only so many branches of each length are followed. Returns the least bound of
-    what was left out though it might hold a better plan, and the number of branches grown.
+    With a `width`, only so many branches of each length are followed.
     """
-    goal, network, grid = relaxed.goal, relaxed.network, relaxed.grid
-    cells, origin = grid.reach[:, 0] - 1, np.zeros(1, dtype=np.int64)
-    labels = [
-        (np.arange(2, dtype=np.int64), np.array([[age, 0.0, cell]]))
-        for age, cell in zip(goal.ageing[:, 3], cells, strict=True)
-    ]
-    shares = relaxed.after[np.arange(len(cells)), 0, cells][:, None]
+    network, origin = relaxed.network, np.zeros(1, dtype=np.int64)
+    labels = [(np.arange(2, dtype=np.int64), row[None]) for row in relaxed.start_labels]
+    shares = relaxed.shares[:, None]
     cutoff = min(below, incumbent.cutoff)
     stack = [_branches(relaxed, origin[:, None], origin, labels, shares, np.array([True]), cutoff)]
-    left_out, grown = below, 0
+    outcome = Outcome(left_out=below)
     while stack:
         batch, cutoff = stack[-1], min(below, incumbent.cutoff)
         waiting = int(batch.bound.searchsorted(cutoff))
@@ -60,7 +64,7 @@ def search(
             a[take:] for a in (batch.parent, batch.arc, batch.bound)
         )
         if width or take == waiting:
-            left_out = min(left_out, batch.bound[:1].min(initial=math.inf))
+            outcome.left_out = batch.bound[:1].min(initial=outcome.left_out)
             stack.pop()
         head = network.head[arc]
         stops = np.column_stack([batch.stops[parent], network.time[head]])
@@ -68,12 +72,13 @@ def search(
         for child in np.flatnonzero(whole):
             if bound[child] < incumbent.cutoff:
                 incumbent.settle(stops[child], relaxed.price)
-        grown += take
+        outcome.least_whole = bound[whole].min(initial=outcome.least_whole)
+        outcome.grown += take
         if not whole.all():
             children = parent[~whole], arc[~whole], cutoff - bound[~whole]
             extended = _extend(relaxed, batch, *children)
             stack.append(_branches(relaxed, stops[~whole], head[~whole], *extended, cutoff))
-    return float(left_out), grown
+    return outcome
 
 
 def _extend(
@@ -86,8 +91,8 @@ def _extend(
     for i, (start, rows) in enumerate(batch.labels):
         relaxed.tick()
         new_start = np.empty(len(arc) + 1, dtype=np.int64)
-        new_rows = np.empty((2 * int(uses @ (start[1:] - start[:-1])) + len(arc), 3))
-        component = relaxed.goal.ageing[i], relaxed.rates[i], grid.ages[i], grid.reach[i]
+        new_rows = np.empty((2 * int(uses @ (start[1:] - start[:-1])) + len(arc), 4))
+        component = relaxed.goal.ageing[i], relaxed.rates[i], grid.points[i], grid.reach[i]
         _labels.extend_labels(
             *(network.time, network.head, batch.node),
             *(*component, relaxed.tolls[i], relaxed.after[i]),
@@ -115,15 +120,15 @@ def _branches(
     own = shares.sum(axis=0) + relaxed.goal.offset(relaxed.price)
     parent, rank = spread(np.diff(network.first)[node] * (worked & (own < cutoff)))
     arc, bound = network.first[node[parent]] + rank, own[parent]
-    alive = np.append(len(arc), np.arange(len(arc)))
+    alive = np.arange(len(arc))
     for i, (start, rows) in enumerate(labels):
         relaxed.tick()
-        _labels.raise_bounds(
+        kept = _labels.raise_bounds(
             *(network.time, network.head, node),
             *(grid.failures[i], grid.later[i], relaxed.rates[i, 0]),
             *(relaxed.tolls[i], relaxed.before[i]),
             *(start, rows, shares[i], parent, arc, alive, bound, cutoff),
         )
-    alive = alive[1 : alive[0] + 1]
+        alive = alive[:kept]
     order = alive[np.argsort(bound[alive], kind="stable")]
     return _Batch(stops, node, labels, parent[order], arc[order], bound[order])

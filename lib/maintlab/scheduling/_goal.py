@@ -38,7 +38,8 @@ class Goal:
 
     `objective` and `load` give what one failure, one maintenance and one replacement of each
     component add; `shutdown` and `constant` are pairs of objective and load. `ageing` has each
-    component's shape, scale, age factor and starting age.
+    component's shape, scale, age factor a and starting age v, then a and v / scale to the power
+    shape - 1.
     """
 
     problem: Problem
@@ -51,6 +52,17 @@ class Goal:
     shutdown: np.ndarray
     constant: np.ndarray
     limit: float
+
+    @property
+    def limited(self) -> bool:
+        """Whether there is a floor or a budget."""
+        return self.min_reliability is not None or self.budget is not None
+
+    @property
+    def room(self) -> float:
+        """The load that the limit leaves to wearing components, or else the least step in it."""
+        steps = np.append(self.load, self.shutdown[1])
+        return float(max(self.limit - self.constant[1], 0) or steps[steps > 0].min(initial=1e100))
 
     def rates(self, price: float) -> np.ndarray:
         """What a failure, a maintenance and a replacement add to objective + price * load."""
@@ -79,10 +91,6 @@ class Goal:
         full[(full == 2) & _renewed_by_maintenance(problem)[:, None]] = 1
         return schedule(problem, full)
 
-    def over_budget(self, cheapest: str) -> Infeasible:
-        """The error for a budget below the cost that `cheapest` describes."""
-        return Infeasible(f"budget {self.budget:,.10g} cannot be met: {cheapest}")
-
 
 def goal_of(problem: Problem, min_reliability: float | None, budget: float | None) -> Goal:
     """Check a question and put it in the common form. An impossible floor is refused here."""
@@ -110,12 +118,14 @@ def goal_of(problem: Problem, min_reliability: float | None, budget: float | Non
     costs = np.column_stack([costs, renewal])
     rates = _measure(costs, np.array([1.0, 0, 0]), min_reliability, budget)[wears]
     ageing = np.column_stack([shape, scale / length, column(problem, "age_factor"), age / length])
+    ageing = ageing[wears]
+    bases = np.column_stack([ageing[:, 2], ageing[:, 3] / ageing[:, 1]])
     goal = Goal(
         problem,
         min_reliability,
         budget,
         wearing=np.flatnonzero(wears),
-        ageing=ageing[wears],
+        ageing=np.hstack([ageing, bases ** (ageing[:, :1] - 1)]),
         objective=rates[..., 0].copy(),
         load=rates[..., 1].copy(),
         shutdown=_measure(problem.shutdown_cost, 0.0, min_reliability, budget),

@@ -7,6 +7,7 @@ components are merged one by one, keeping the undominated totals within a small 
 slack widens until it covers the gap.
 """
 
+import bisect
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -21,14 +22,44 @@ class TooManyOptions(Exception):
     """A slack admits more options than memory should hold."""
 
 
-def widening(bound: float, best: Callable[[], float]) -> Iterator[float]:
+def widening(bound: float, count: int, best: Callable[[], float]) -> Iterator[float]:
     """Ever wider slacks, until `bound` plus the last of them reaches the `best` objective."""
-    slack = 1e-6 * best()
+    # With `count` components, the gap that is left in the end is about this small.
+    slack = 0.02 * best() / count**2 or abs(bound)
     while (gap := best() * (1 - TOLERANCE) - bound) > 0:
         yield min(slack, gap)
         if slack >= best() * (1 - TOLERANCE) - bound:
             return
-        slack *= 3
+        slack *= 4
+
+
+def best_choice(options: np.ndarray, limit: float, to_beat: float) -> list[int] | None:
+    """The best choice within `limit`, if its objective is below `to_beat`.
+
+    `options[i, j]` is the objective and the load of component i's option j.
+    """
+    rows, (objectives, loads) = np.arange(len(options)), options.transpose(2, 0, 1)
+    if loads.min(axis=1).sum() > limit:
+        return None
+    # The best price is 0, or one at which a component is torn between two options.
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        torn = (objectives[:, None] - objectives[..., None]) / (loads[..., None] - loads[:, None])
+    prices = np.unique(np.append(torn[(torn > 0) & (torn < 1e100)], 0)).tolist()
+
+    def within(place: int) -> bool:
+        cheapest = (objectives + (prices[place] + prices[place + 1]) / 2 * loads).argmin(axis=1)
+        return bool(loads[rows, cheapest].sum() <= limit)
+
+    price = prices[bisect.bisect_left(range(len(prices) - 1), True, key=within)]
+    bound = (objectives + price * loads).min(axis=1).sum() - price * limit
+    best, choice = to_beat, None
+    if (lightest := objectives[rows, loads.argmin(axis=1)].sum()) < best * (1 - TOLERANCE):
+        best, choice = lightest, loads.argmin(axis=1).tolist()
+    for slack in widening(bound, len(options), lambda: best):  # noqa: B023 (it follows `best`)
+        found = choose(list(options), price, limit, slack, lambda: None)
+        if found is not None and (objective := objectives[rows, found].sum()) < best:
+            best, choice = objective, found
+    return choice
 
 
 def choose(

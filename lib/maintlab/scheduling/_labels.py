@@ -1,242 +1,311 @@
-"""The plans of single components, once the shutdowns are fixed.
+"""Compiled loops that carry components forward in time, from shutdown to shutdown.
 
-A label is a plan up to some shutdown: the exact age that it leaves and what it has cost. One that
-is both younger and cheaper than another makes that other needless. `stops` are time 0, the
-shutdowns and the horizon, and `actions[j]` is the code of the work at `stops[j + 1]`.
+A label is a component's plan up to some shutdown: a row with the exact age that it leaves, that
+age's `POWER` (age / scale) ** (shape - 1), its priced cost, and a `TAG` for the loop at hand.
+Whatever comes next, its cost rises with age and is concave in the coordinate that `_bounds`
+describes. So only labels on the lower left convex hull of coordinate and cost can be part of a
+cheapest plan, and they are few. Lists of labels are sorted by age.
+
+`part` is a row of `Goal.ageing`, and `rates` one of `Goal.rates`.
 """
 
 import numpy as np
 from numba import njit
+from numpy import ndarray
 
-# Beyond this many labels `cheapest_plans` merges close ones, and reports what that can lose.
-_LABELS = 200
+AGE, POWER, COST, TAG = range(4)
+MAX_LABELS = 128
+_DAMPING = 0.8  # the share of the way to equal regrets that one pass goes
+_kernel = njit(cache=True, nogil=True, error_model="numpy")
 
 
-@njit(
-    "f8(i8[::1], f8[:, ::1], f8[:, ::1], f8[:, ::1], f8, i1[:, ::1], f8[::1])",
-    cache=True,
-    nogil=True,
-)
-def cheapest_plans(
-    stops: np.ndarray,
-    ageing: np.ndarray,
-    objective: np.ndarray,
-    load: np.ndarray,
-    price: float,
-    actions: np.ndarray,
-    totals: np.ndarray,
-) -> float:
-    """Give each component its plan of least objective + price * load, in `actions`.
+@_kernel
+def _run(source: ndarray, run: int, toll: float, part: ndarray, rate: float, out: ndarray) -> None:
+    """Age the labels by `run` periods, at `rate` per failure."""
+    for j in range(len(source)):
+        age = source[j, AGE] + run
+        power = (age / part[1]) ** (part[0] - 1)
+        failures = (power * age - source[j, POWER] * source[j, AGE]) / part[1]
+        out[j, AGE], out[j, POWER] = age, power
+        out[j, COST] = source[j, COST] + rate * failures + toll
 
-    Their objective and load are added to `totals`. Returns how far their priced cost can be above
-    the least, which is 0 unless labels had to be merged.
+
+@_kernel
+def _act(source: ndarray, part: ndarray, rates: ndarray, out: ndarray) -> int:
+    """The labels after a shutdown, tagged 3 * the earlier label + the action, and their count."""
+    count, factor, cheapest = len(source), part[2], 0
+    for j in range(count):
+        if source[j, COST] < source[cheapest, COST]:
+            cheapest = j
+    out[0, AGE] = out[0, POWER] = 0.0
+    out[0, COST], out[0, TAG] = source[cheapest, COST] + rates[2], 3 * cheapest + 2
+    idle = worked = 0
+    while idle < count:
+        k = 1 + idle + worked
+        if worked < count and factor * source[worked, AGE] < source[idle, AGE]:
+            out[k, AGE], out[k, POWER] = (
+                factor * source[worked, AGE],
+                part[4] * source[worked, POWER],
+            )
+            out[k, COST], out[k, TAG] = source[worked, COST] + rates[1], 3 * worked + 1
+            worked += 1
+        else:
+            out[k, AGE], out[k, POWER] = source[idle, AGE], source[idle, POWER]
+            out[k, COST], out[k, TAG] = source[idle, COST], 3 * idle
+            idle += 1
+    return 1 + idle + worked
+
+
+@_kernel
+def _hull(source: ndarray, part: ndarray, out: ndarray) -> int:
+    """Copy the labels of the hull to `out`, and count them.
+
+    If they do not fit, the last takes the cost of the cheapest: that keeps every bound valid.
     """
-    stages, room, loss = len(stops) - 1, 2 * _LABELS + 5, 0.0
-    age, cost, new_age, new_cost = np.empty(room), np.empty(room), np.empty(room), np.empty(room)
-    origin = np.empty((stages, room), np.int64)  # 3 * the earlier label + the action
-    for i in range(len(ageing)):
-        shape, scale, factor = ageing[i, 0], ageing[i, 1], ageing[i, 2]
-        failure = objective[i, 0] + price * load[i, 0]
-        maintenance = objective[i, 1] + price * load[i, 1]
-        replacement = objective[i, 2] + price * load[i, 2]
-        count, best = 1, 0
-        age[0], cost[0] = ageing[i, 3], 0.0
-        for stage in range(stages):
-            run, best = stops[stage + 1] - stops[stage], 0
-            for j in range(count):
-                expected = ((age[j] + run) / scale) ** shape - (age[j] / scale) ** shape
-                age[j] += run
-                cost[j] += failure * expected
-                if cost[j] < cost[best]:
-                    best = j
-            if stage == stages - 1:
-                break
-            margin = replacement / _LABELS if count > _LABELS / 2 else 0.0
-            loss += margin
-            new_age[0], new_cost[0] = 0.0, cost[best] + replacement
-            origin[stage, 0] = 3 * best + 2
-            kept, idle, worked = 1, 0, 0
-            while idle < count:  # merge the maintained and the idle labels, youngest first
-                if worked < count and factor * age[worked] < age[idle]:
-                    j, action, worked = worked, 1, worked + 1
-                else:
-                    j, action, idle = idle, 0, idle + 1
-                value = cost[j] + action * maintenance
-                if value < new_cost[kept - 1] - margin:
-                    new_age[kept], new_cost[kept] = age[j] * (factor if action else 1.0), value
-                    origin[stage, kept] = 3 * j + action
-                    kept += 1
-            count, age, cost, new_age, new_cost = kept, new_age, new_cost, age, cost
-        label = best
-        for stage in range(stages - 2, -1, -1):
-            actions[i, stage], label = origin[stage, label] % 3, origin[stage, label] // 3
-        now = ageing[i, 3]
-        for stage in range(stages):
-            end = now + (stops[stage + 1] - stops[stage])
-            expected = (end / scale) ** shape - (now / scale) ** shape
-            action = actions[i, stage] if stage < stages - 1 else 0
-            totals[0] += objective[i, 0] * expected + (objective[i, action] if action else 0.0)
-            totals[1] += load[i, 0] * expected + (load[i, action] if action else 0.0)
-            now = end * (1.0, factor, 0.0)[action]
-    return loss
-
-
-@njit("i8(f8[::1], i8, f8)", cache=True, nogil=True)
-def _cell(ages: np.ndarray, cells: int, age: float) -> int:
-    """The last of the first `cells` grid ages that is not above `age`, but for rounding."""
-    low, age = 0, age * (1 + 1e-14)
-    while cells > 1:
-        half = cells // 2
-        low += half if ages[low + half] <= age else 0
-        cells -= half
-    return low
-
-
-@njit("i8(f8[::1], f8[::1], i8[::1], i8[::1])", cache=True, nogil=True)
-def undominated(first: np.ndarray, second: np.ndarray, order: np.ndarray, kept: np.ndarray) -> int:
-    """List in `kept`, and count, those in `order` that no earlier one equals or beats in both."""
-    xs, ys = np.empty(len(order)), np.empty(len(order))  # a staircase: xs rise and ys fall
-    steps = count = 0
-    for j in order:
-        x, y = first[j], second[j]
-        place = _cell(xs, steps, x) + 1 if steps and xs[0] <= x else 0
-        if place and ys[place - 1] <= y * (1 + 1e-14):
+    x, kept = POWER if part[0] > 2 else AGE, 0
+    for j in range(len(source)):
+        if kept and source[j, COST] >= out[kept - 1, COST]:
             continue
-        kept[count] = j
-        count += 1
-        end = place
-        while end < steps and ys[end] >= y:
-            end += 1
-        shift = place + 1 - end
-        if shift > 0:
-            for s in range(steps - 1, end - 1, -1):
-                xs[s + 1], ys[s + 1] = xs[s], ys[s]
-        elif shift < 0:
-            for s in range(end, steps):
-                xs[s + shift], ys[s + shift] = xs[s], ys[s]
-        xs[place], ys[place] = x, y
-        steps += shift
-    return count
+        while kept > 1:
+            a, b = kept - 2, kept - 1
+            chord = (source[j, COST] - out[a, COST]) * (out[b, x] - out[a, x])
+            if (out[b, COST] - out[a, COST]) * (source[j, x] - out[a, x]) <= chord:
+                break
+            kept -= 1
+        if kept == 0 or (kept < len(out) and source[j, AGE] > out[kept - 1, AGE]):
+            out[kept, AGE], out[kept, POWER] = source[j, AGE], source[j, POWER]
+            kept += 1
+        out[kept - 1, COST], out[kept - 1, TAG] = source[j, COST], source[j, TAG]
+    return kept
 
 
-@njit(
-    "void(i8[::1], i8[::1], i8[::1], f8[:, ::1], u2[:, ::1], f8, f8[::1], f8[:, ::1],"
-    " i8[::1], f8[:, ::1], f8[::1], i8[::1], i8[::1], i8[::1], f8[::1], f8)",
-    cache=True,
-    nogil=True,
-)
-def raise_bounds(
-    time: np.ndarray,
-    head: np.ndarray,
-    node: np.ndarray,
-    failures: np.ndarray,
-    later: np.ndarray,
-    failure: float,
-    tolls: np.ndarray,
-    before: np.ndarray,
-    start: np.ndarray,
-    labels: np.ndarray,
-    share: np.ndarray,
-    parent: np.ndarray,
-    arc: np.ndarray,
-    alive: np.ndarray,
-    bound: np.ndarray,
+@_kernel
+def _place(age: float, power: float, part: ndarray, points: ndarray) -> float:
+    """Where an age lies among grid `points` of age and coordinate: a cell plus a share of it."""
+    low, span = 0, len(points)
+    while span > 1:
+        half = span // 2
+        low += half if points[low + half, 0] <= age else 0
+        span -= half
+    if low == len(points) - 1 or points[low + 1, 1] <= points[low, 1]:
+        return low
+    above = (power if part[0] > 2 else age) - points[low, 1]
+    return low + min(max(above / (points[low + 1, 1] - points[low, 1]), 0.0), 1.0)
+
+
+@_kernel
+def _read(table: ndarray, place: float) -> float:
+    cell = int(place)
+    if place == cell:
+        return table[cell]
+    return table[cell] + (place - cell) * (table[cell + 1] - table[cell])
+
+
+@_kernel
+def cheapest_plans(
+    stops: ndarray, ageing: ndarray, rates: ndarray, actions: ndarray, counts: ndarray
+) -> float:
+    """Give each component its cheapest plan for `stops`: time 0, the shutdowns and the horizon.
+
+    Fills in the plans' `actions`, and their `counts` of failures, maintenances and replacements.
+    Returns the least priced cost, or a little less if some hull had too many labels.
+    """
+    stages, total = len(stops) - 1, 0.0
+    labels, acted = np.empty((MAX_LABELS, 4)), np.empty((2 * MAX_LABELS + 1, 4))
+    origin = np.empty((stages, MAX_LABELS))
+    for i in range(len(ageing)):
+        part, count = ageing[i], 1
+        labels[0, AGE], labels[0, POWER], labels[0, COST] = part[3], part[5], 0.0
+        for stage in range(stages):
+            _run(labels[:count], stops[stage + 1] - stops[stage], 0.0, part, rates[i, 0], labels)
+            if stage < stages - 1:
+                count = _hull(acted[: _act(labels[:count], part, rates[i], acted)], part, labels)
+                for j in range(count):
+                    origin[stage, j] = labels[j, TAG]
+        best = 0
+        for j in range(count):
+            if labels[j, COST] < labels[best, COST]:
+                best = j
+        total += labels[best, COST]
+        for stage in range(stages - 2, -1, -1):
+            best, actions[i, stage] = divmod(int(origin[stage, best]), 3)
+        age = part[3]
+        for stage in range(stages):
+            end = age + (stops[stage + 1] - stops[stage])
+            counts[i, 0] += (end / part[1]) ** part[0] - (age / part[1]) ** part[0]
+            age = end
+            if stage < stages - 1 and actions[i, stage]:
+                counts[i, actions[i, stage]] += 1
+                age = end * part[2] if actions[i, stage] == 1 else 0.0
+    return total
+
+
+@_kernel
+def balance_tolls(
+    node: int,
+    time: ndarray,
+    first: ndarray,
+    head: ndarray,
+    ageing: ndarray,
+    rates: ndarray,
+    points: ndarray,
+    reach: ndarray,
+    before: ndarray,
+    tolls: ndarray,
+    arrived: ndarray,
+    arrivals: ndarray,
+    through: ndarray,
     cutoff: float,
 ) -> None:
+    """Balance the tolls of the arcs out of `node`, close those that reach `cutoff`, and go on.
+
+    `arrived[i, v]` holds the `arrivals[i, v]` labels with which component i reaches node v.
+    `through[i, v]` is its least cost over whole paths that enter v from a node already passed.
+    """
+    count, arcs, room = len(rates), first[node + 1] - first[node], arrived.shape[2]
+    using, baseline = np.empty((count, arcs)), np.empty(count)
+    ran, spare = np.empty((room, 4)), np.empty((2 * room + 1, 4))
+    for i in range(count):
+        part, here, best, avoiding = ageing[i], arrived[i, node], np.inf, np.inf
+        if node > 0 and arrivals[i, node]:
+            acted = _act(here[: arrivals[i, node]], part, rates[i], spare)
+            arrivals[i, node] = _hull(spare[:acted], part, here)
+        for a in range(arcs):
+            target, toll, least = head[first[node] + a], tolls[i, first[node] + a], np.inf
+            if toll < np.inf:
+                _run(
+                    here[: arrivals[i, node]],
+                    time[target] - time[node],
+                    toll,
+                    part,
+                    rates[i, 0],
+                    ran,
+                )
+                usable = points[i, : reach[i, time[target]]]
+                for j in range(arrivals[i, node]):
+                    place = _place(ran[j, AGE], ran[j, POWER], part, usable)
+                    least = min(least, ran[j, COST] + _read(before[i, target], place))
+            using[i, a], best = least, min(best, least)
+        for other in range(node + 1, len(time)):
+            avoiding = min(avoiding, through[i, other])
+        baseline[i] = min(avoiding, best)
+    for a in range(arcs):
+        arc, total, regret = first[node] + a, 0.0, 0.0
+        for i in range(count):
+            total += using[i, a]
+            regret += (using[i, a] - baseline[i]) / count
+        for i in range(count):
+            if total >= cutoff:
+                tolls[i, arc] = np.inf
+                continue
+            change = _DAMPING * (regret - (using[i, a] - baseline[i]))
+            tolls[i, arc] += change
+            target, new = head[arc], arrivals[i, node]
+            through[i, target] = min(through[i, target], using[i, a] + change)
+            run, there, old = time[target] - time[node], arrived[i, target], arrivals[i, target]
+            _run(arrived[i, node, :new], run, tolls[i, arc], ageing[i], rates[i, 0], ran)
+            j = k = 0
+            while j + k < new + old:  # merge the two lists by age
+                take = k == old or (j < new and ran[j, AGE] < there[k, AGE])
+                for field in range(3):
+                    spare[j + k, field] = ran[j, field] if take else there[k, field]
+                j, k = j + take, k + (not take)
+            arrivals[i, target] = _hull(spare[: new + old], ageing[i], there)
+
+
+@_kernel
+def raise_bounds(
+    time: ndarray,
+    head: ndarray,
+    node: ndarray,
+    failures: ndarray,
+    later: ndarray,
+    rate: float,
+    tolls: ndarray,
+    before: ndarray,
+    start: ndarray,
+    labels: ndarray,
+    share: ndarray,
+    parent: ndarray,
+    arc: ndarray,
+    alive: ndarray,
+    bound: ndarray,
+    cutoff: float,
+) -> int:
     """Add to each child's bound what one component loses by following the child's arc.
 
-    Branch b is at `node[b]`, with the component's labels (age, cost, cell) in
-    `labels[start[b]:start[b + 1]]` and its `share[b]` of the bound. Child c leaves `parent[c]` by
-    `arc[c]`. `alive[1 : alive[0] + 1]` lists the children below `cutoff`, and is kept so.
+    Branch b is at `node[b]`. The component has `share[b]` of its bound, and the labels
+    `labels[start[b]:start[b + 1]]`, tagged with their places on the grid. Child c leaves
+    `parent[c]` by `arc[c]`. Those in `alive` that stay below `cutoff` move to its front and are
+    counted.
     """
     kept = 0
-    for place in range(1, alive[0] + 1):
-        child = alive[place]
+    for child in alive:
         branch, target, least = parent[child], head[arc[child]], np.inf
-        run = time[target] - time[node[branch]]
+        run, onward = time[target] - time[node[branch]], before[target]
         for j in range(start[branch], start[branch + 1]):
-            cell = int(labels[j, 2])
-            onward = failure * failures[run, cell] + before[target, later[run, cell]]
-            least = min(least, labels[j, 1] + onward)
+            cell = int(labels[j, TAG])
+            value = rate * failures[run, cell] + _read(onward, later[run, cell])
+            if labels[j, TAG] > cell:
+                upper = rate * failures[run, cell + 1] + _read(onward, later[run, cell + 1])
+                value += (labels[j, TAG] - cell) * (upper - value)
+            least = min(least, labels[j, COST] + value)
         bound[child] += least + tolls[arc[child]] - share[branch]
         if bound[child] < cutoff:
-            kept += 1
             alive[kept] = child
-    alive[0] = kept
+            kept += 1
+    return kept
 
 
-@njit(
-    "void(i8[::1], i8[::1], i8[::1], f8[::1], f8[::1], f8[::1], i8[::1], f8[::1], f8[:, ::1],"
-    " i8[::1], f8[:, ::1], i8[::1], i8[::1], f8[::1], i8[::1], f8[:, ::1], f8[::1], b1[::1])",
-    cache=True,
-    nogil=True,
-)
+@_kernel
 def extend_labels(
-    time: np.ndarray,
-    head: np.ndarray,
-    node: np.ndarray,
-    ageing: np.ndarray,
-    rates: np.ndarray,
-    ages: np.ndarray,
-    reach: np.ndarray,
-    tolls: np.ndarray,
-    after: np.ndarray,
-    start: np.ndarray,
-    labels: np.ndarray,
-    parent: np.ndarray,
-    arc: np.ndarray,
-    slack: np.ndarray,
-    new_start: np.ndarray,
-    new_labels: np.ndarray,
-    share: np.ndarray,
-    worked: np.ndarray,
+    time: ndarray,
+    head: ndarray,
+    node: ndarray,
+    part: ndarray,
+    rates: ndarray,
+    points: ndarray,
+    reach: ndarray,
+    tolls: ndarray,
+    after: ndarray,
+    start: ndarray,
+    labels: ndarray,
+    parent: ndarray,
+    arc: ndarray,
+    slack: ndarray,
+    new_start: ndarray,
+    new_labels: ndarray,
+    share: ndarray,
+    worked: ndarray,
 ) -> None:
     """Carry one component's labels along each child's arc, and through the shutdown at its end.
 
-    Labels are dropped that are `slack` or more above the component's best. Those of one cell are
-    merged, with the least age and the least cost. `worked` marks the children in which work at
-    this shutdown is within the slack. The other arguments are as for `raise_bounds`.
+    Labels that are the child's `slack` or more above the component's best are dropped. `worked`
+    marks the children in which work at this shutdown is within the slack. The other arguments are
+    as for `raise_bounds`.
     """
-    shape, scale, factor = ageing[0], ageing[1], ageing[2]
-    room = 2 * len(ages) + 1
-    ran, spent = np.empty(room), np.empty(room)
-    age, cost, value, cell = np.empty(room), np.empty(room), np.empty(room), np.empty(room)
-    end = new_start[0] = 0
+    ran, acted = np.empty((MAX_LABELS, 4)), np.empty((2 * MAX_LABELS + 1, 4))
+    values = np.empty(MAX_LABELS)
+    new_start[0] = 0
     for child in range(len(parent)):
-        branch, target = parent[child], head[arc[child]]
-        run, cells = time[target] - time[node[branch]], reach[time[target]]
-        count, cheapest = start[branch + 1] - start[branch], np.inf
-        for j in range(count):
-            was = labels[start[branch] + j, 0]
-            expected = ((was + run) / scale) ** shape - (was / scale) ** shape
-            ran[j] = was + run
-            spent[j] = labels[start[branch] + j, 1] + rates[0] * expected + tolls[arc[child]]
-            cheapest = min(cheapest, spent[j])
-        age[0], cost[0], cell[0] = 0.0, cheapest + rates[2], 0
-        best = best_worked = value[0] = cost[0] + after[target, 0]
-        kept, idle, maintained = 1, 0, 0
-        while idle < count:
-            works = maintained < count and factor * ran[maintained] < ran[idle]
-            if works:
-                x, c = factor * ran[maintained], spent[maintained] + rates[1]
-                maintained += 1
-            else:
-                x, c = ran[idle], spent[idle]
-                idle += 1
-            if c >= cost[kept - 1] and not works:
-                continue
-            g = _cell(ages, cells, x)
-            if works:
-                best_worked = min(best_worked, c + after[target, g])
-            if c < cost[kept - 1]:
-                if g > cell[kept - 1]:
-                    age[kept], cell[kept] = x, g
-                    kept += 1
-                cost[kept - 1], value[kept - 1] = c, c + after[target, g]
-                best = min(best, value[kept - 1])
+        branch, target, end = parent[child], head[arc[child]], new_start[child]
+        own, run = labels[start[branch] : start[branch + 1]], time[target] - time[node[branch]]
+        _run(own, run, tolls[arc[child]], part, rates[0], ran)
+        count, usable = _act(ran[: len(own)], part, rates, acted), points[: reach[time[target]]]
+        best, to_go, kept = np.inf, after[target], _hull(acted[:count], part, ran)
         for j in range(kept):
-            if value[j] - best < slack[child]:
-                new_labels[end, 0], new_labels[end, 1], new_labels[end, 2] = age[j], cost[j], cell[j]
+            ran[j, TAG] = _place(ran[j, AGE], ran[j, POWER], part, usable)
+            values[j] = ran[j, COST] + _read(to_go, ran[j, TAG])
+            best = min(best, values[j])
+        for j in range(kept):
+            if values[j] - best < slack[child]:
+                for field in range(4):
+                    new_labels[end, field] = ran[j, field]
                 end += 1
         new_start[child + 1], share[child] = end, best
-        worked[child] |= best_worked - best < slack[child]
+        for j in range(count):
+            if worked[child]:
+                break
+            if int(acted[j, TAG]) % 3:
+                place = _place(acted[j, AGE], acted[j, POWER], part, usable)
+                worked[child] = acted[j, COST] + _read(to_go, place) - best < slack[child]

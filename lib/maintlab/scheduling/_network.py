@@ -28,10 +28,20 @@ class Network:
         """The network as the kernels take it."""
         return self.time, self.first, self.head
 
+    @property
+    def tail(self) -> np.ndarray:
+        """The node that each arc leaves."""
+        return np.repeat(np.arange(len(self.time)), np.diff(self.first))
+
+    def open_arcs(self) -> np.ndarray:
+        """Whether any arc leads from one time to another."""
+        joined = np.zeros((self.time[-1] + 1,) * 2, dtype=bool)
+        joined[self.time[self.tail], self.time[self.head]] = True
+        return joined
+
     def restricted(self, keep: np.ndarray) -> tuple["Network", np.ndarray]:
         """The paths that use only the arcs marked in `keep`, and the arcs that are on them."""
-        size = len(self.time)
-        tail = np.repeat(np.arange(size), np.diff(self.first))
+        size, tail = len(self.time), self.tail
         while True:
             entered, left = np.zeros((2, size), dtype=bool)
             entered[0] = entered[self.head[keep]] = left[-1] = left[tail[keep]] = True
@@ -55,11 +65,12 @@ def one_set(stops: np.ndarray) -> Network:
     return Network.of(stops, tail, tail + 1)
 
 
-def counted_shutdowns(periods: int, counts: list[int]) -> Network:
-    """The sets with so many shutdowns. Node j starts those with `counts[j]`.
+def counted_shutdowns(open_arcs: np.ndarray, counts: list[int]) -> Network:
+    """The sets of so many shutdowns along `open_arcs`. Node j starts those with `counts[j]`.
 
     A node is a time and the number of shutdowns that are still to come.
     """
+    periods = len(open_arcs) - 1
     times, to_come = [np.zeros(len(counts), dtype=int)], [np.array(counts)]
     for left in range(max(counts) - 1, -1, -1):
         earliest = min(count for count in counts if count > left) - left
@@ -70,7 +81,7 @@ def counted_shutdowns(periods: int, counts: list[int]) -> Network:
     for left in range(max(counts) + 1):
         sources = np.flatnonzero(left_at == left)
         targets = np.flatnonzero((left_at == left - 1) & (time > 0))
-        source, target = np.nonzero(time[sources, None] < time[targets])
+        source, target = np.nonzero(open_arcs[np.ix_(time[sources], time[targets])])
         tails.append(sources[source])
         heads.append(targets[target])
     tail, head = np.concatenate(tails), np.concatenate(heads)

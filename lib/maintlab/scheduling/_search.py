@@ -1,35 +1,38 @@
 """The exact search: which sets of shutdowns to look at next, and how hard.
 
-The sets are divided into regions, each a network with a price and a bound of its own. Without a
-limit there is one region. With a limit there is one for each number of shutdowns, because the
-right price depends on that number. The region with the lowest bound is always the next to be
-worked on, each time with a finer age grid, better tolls and a larger search. Effort is counted in
-steps, never in seconds, so a search that runs to its end always returns the same plan.
+Evenly spaced shutdowns give a first plan. All sets then form one region: a network with a price,
+tolls and a bound. Under a limit the right price depends on the number of shutdowns, so a region
+that is not soon closed is divided by that number. The region with the lowest bound is always the
+next to be visited, each time with a finer grid, better tolls and a larger search: a few ever wider
+beams, and then exhaustive searches up to ever higher bounds.
+
+Effort is counted in steps, never in seconds, so a search that ends always returns the same plan.
 """
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
-from maintlab.scheduling._bounds import (
-    Grid,
-    Relaxation,
-    equal_tolls,
-    grid_ages,
-    make_grid,
-    start_bounds,
-)
+from maintlab.hazards import Weibull
+from maintlab.scheduling._bounds import Grid, Relaxation, grid_ages, start_costs
 from maintlab.scheduling._branch import search
-from maintlab.scheduling._goal import Goal
+from maintlab.scheduling._goal import Goal, goal_of
 from maintlab.scheduling._incumbent import Incumbent
-from maintlab.scheduling._network import Network, any_shutdowns, counted_shutdowns
+from maintlab.scheduling._model import Component, Problem
+from maintlab.scheduling._network import Network, any_shutdowns, counted_shutdowns, one_set
+from maintlab.scheduling._options import near_best
 
-_TABLE_ENTRIES = 20_000_000  # in each of the four large tables, which take 520 MB together
-_COUNTED_TOLLS = 20_000_000  # beyond this, the sets are not divided by their number of shutdowns
-import os
+_TABLE_ENTRIES = 15_000_000  # of each of the four large tables, where a coarser grid can help
+_COUNTED_TOLLS = 30_000_000  # beyond this, sets are not divided by their number of shutdowns
+_BEAMS = (8, 64, 512)
+import os, time
+
 DEBUG = os.environ.get("DBG")
+X = lambda k, d: float(os.environ.get(k, d))
 
 
 @dataclass
@@ -43,46 +46,52 @@ class _Region:
     tolls: np.ndarray | None = None
     visits: int = 0
     step: float = 0.0  # by how much the next exhaustive search tries to raise the bound
-    grown: int = 0  # the branches that the last one grew
+    grown: int = 0  # the branches that the last search grew
 
 
 class Search:
-    """A search that may be stopped at any moment: `incumbent` and `bound` are always valid."""
+    """A search that may be stopped at any moment: `incumbent` and `bound` are always valid.
+
+    `actions` are those of a plan within the limit. `tick` is called often, and may raise to stop.
+    """
 
     def __init__(self, goal: Goal, actions: np.ndarray, tick: Callable[[], None]) -> None:
         self.goal, self.tick, self.periods = goal, tick, goal.problem.periods
         self.incumbent = Incumbent(goal, actions, tick)
-        safest = goal.schedule(goal.everywhere(2)).expected_failures.to_numpy().sum(axis=1)
-        costs = [part.failure_cost for part in goal.problem.components]
-        self._regions = [_Region(None, float(goal.measure(safest @ costs, safest.sum())[0]), 0.0)]
-        self._grids: dict[int, Grid] = {}
+        shape, scale, _, age = goal.ageing[:, :4].T
+        first = ((age + 1) / scale) ** shape - (age / scale) ** shape
+        fewest = first + (self.periods - 1) * (1 / scale) ** shape  # were renewal free
+        self._regions = [_Region(None, goal.constant[0] + fewest @ goal.objective[:, 0], 0.0)]
+        self._open = np.empty(0)
 
     @property
     def bound(self) -> float:
         """No plan within the limit has a smaller objective."""
         least = min(self.incumbent.unsettled, *(region.bound for region in self._regions))
-        return least if least < self.incumbent.cutoff else self.incumbent.objective
+        return float(least) if least < self.incumbent.cutoff else self.incumbent.objective
 
     def run(self) -> None:
         """Search until the incumbent is proven optimal."""
-        if self.bound >= self.incumbent.cutoff:
+        if self.bound >= self.incumbent.cutoff or not len(self.goal.wearing):
+            self._regions[0].bound = math.inf
             return
-        whole, incumbent = self._regions[0], self.incumbent
+        whole, incumbent, always = self._regions[0], self.incumbent, self._even(self.periods - 1)
         whole.price = self._space_evenly()
-        always = np.arange(self.periods + 1)
+        whole.bound = max(whole.bound, incumbent.bound_if_free(whole.price))
         if not self.goal.problem.shutdown_cost:
+            whole.bound = max(whole.bound, incumbent.appraise(always, whole.price, fully=True)[0])
             incumbent.settle(always, whole.price)
             whole.bound = math.inf
-            return
-        if self.goal.limit and len(self.goal.wearing) * self.periods**3 / 6 < _COUNTED_TOLLS:
-            self._divide(whole)
         while (region := min(self._regions, key=lambda r: r.bound)).bound < incumbent.cutoff:
             self._visit(region)
 
+    def _even(self, count: int) -> np.ndarray:
+        return np.linspace(0, self.periods, count + 2).round().astype(np.int64)
+
     def _space_evenly(self) -> float:
-        """Try evenly spaced shutdowns, for a first plan. Returns the price of the best set."""
+        """Try evenly spaced shutdowns, homing in on their best number. Returns that set's price."""
         incumbent, tried = self.incumbent, {}
-        price = incumbent.objective / self.goal.limit if self.goal.limit else 0.0
+        price = incumbent.even_price
         counts = np.unique(np.geomspace(1, self.periods, 8).round().astype(int) - 1).tolist()
         while counts:
             for count in counts:
@@ -94,106 +103,151 @@ class Search:
             counts = sorted({(fewer + best) // 2, (best + more + 1) // 2} - set(tried))
         return price
 
-    def _even(self, count: int) -> np.ndarray:
-        return np.linspace(0, self.periods, count + 2).round().astype(np.int64)
+    def _divide(self, whole: _Region) -> bool:
+        """Make a region of each number of shutdowns, if they fit in memory."""
+        assert whole.network is not None
+        if len(self.goal.wearing) * len(whole.network.head) * self.periods / 3 > _COUNTED_TOLLS:
+            return False
+        self._open = whole.network.open_arcs()
+        base = whole.price or self.incumbent.even_price
+        self._regions = [_Region(count, whole.bound, base) for count in range(self.periods)]
+        best = self._bounds_at(base, self._regions)
+        for factor in (4, 1 / 4):  # follow each bound up a ladder of prices while it rises
+            rising, price = np.arange(self.periods), base
+            for _ in range(8):
+                rising = rising[[self._regions[k].bound < self.incumbent.cutoff for k in rising]]
+                if not len(rising):
+                    break
+                price = min(price * factor, self.incumbent.max_price)
+                bounds = self._bounds_at(price, [self._regions[k] for k in rising])
+                rising, bounds = rising[bounds > best[rising]], bounds[bounds > best[rising]]
+                best[rising] = bounds
+                for count in rising:
+                    self._regions[count].price = price
+                if not len(rising):
+                    break
+        return True
 
-    def _divide(self, whole: _Region) -> None:
-        """Make a region of each number of shutdowns, and bound them all at a ladder of prices."""
-        goal, incumbent = self.goal, self.incumbent
-        self._regions = [_Region(k, whole.bound, whole.price) for k in range(self.periods)]
-        base = whole.price or incumbent.objective / goal.limit
-        ladder: dict[int, dict] = {}
-        rungs = {0: self._regions}
-        while rungs:
-            for rung, regions in rungs.items():
-                price = min(base * 2.0 ** (rung * (abs(rung) + 1) / 2), incumbent.max_price)
-                counts = [r.count for r in regions]
-                network = counted_shutdowns(self.periods, counts)
-                sums = start_bounds(goal, self._grid(4), network, price, len(counts), self.tick)
-                ladder[rung] = {k: s + goal.offset(price, k) for k, s in zip(counts, sums)}
-                for region in regions:
-                    if ladder[rung][region.count] >= max(v.get(region.count, -math.inf) for v in ladder.values()):
-                        region.price = price
-                    region.bound = max(region.bound, ladder[rung][region.count])
-            rungs = {}
-            for region in self._regions:
-                if region.bound < incumbent.cutoff:
-                    values = {r: v[region.count] for r, v in ladder.items() if region.count in v}
-                    best = max(values, key=values.get)
-                    for rung in (best - 1, best + 1):
-                        if rung not in values and rung not in ladder and abs(rung) <= 6:
-                            rungs.setdefault(rung, []).append(region)
-        if DEBUG: print("divide", len(ladder), [r.count for r in self._regions if r.bound < incumbent.cutoff], incumbent.objective, __import__("time").process_time())
+    def _bounds_at(self, price: float, regions: list[_Region]) -> np.ndarray:
+        """Bound regions at one price, without tolls, from a network that they all share."""
+        counts = [region.count or 0 for region in regions]
+        network, grid = counted_shutdowns(self._open, counts), self.incumbent.grid(1)
+        bounds = start_costs(self.goal, grid, network, price, self.tick)
+        bounds += [self.goal.offset(price, count) for count in counts]
+        for region, bound in zip(regions, bounds, strict=True):
+            region.bound = max(region.bound, bound)
+        return bounds
 
-    def _grid(self, fineness: int) -> Grid:
-        if fineness not in self._grids:
-            self._grids[fineness] = make_grid(self.goal, fineness, self.periods, self.tick)
-        return self._grids[fineness]
+    def _prepare(self, region: _Region) -> Network:
+        """The network of a region that has not been visited, whose price is tuned as well."""
+        if region.count is None:
+            return any_shutdowns(self.periods)
+        goal, count, grid = self.goal, region.count, self.incumbent.grid(1)
+        network = counted_shutdowns(self._open, [count])
+        network = network.restricted(np.ones(len(network.head), dtype=bool))[0]
 
-    def _fitting(self, fineness: int, network: Network) -> int:
-        """`fineness`, or the finest below it whose tables fit in memory."""
+        def loss(power: float) -> float:
+            price = region.price * 2**power
+            return -start_costs(goal, grid, network, price, self.tick)[0] - goal.offset(
+                price, count
+            )
+
+        if region.price:
+            best = minimize_scalar(loss, bounds=(-2, 2), options={"xatol": 0.05})
+            region.price, region.bound = region.price * 2**best.x, max(region.bound, -best.fun)
+        return network
+
+    def _grid(self, fineness: int, network: Network) -> Grid:
+        """The grid of this fineness, or the finest below it whose tables fit in memory."""
         rows = len(self.goal.wearing) * max(len(network.time), self.periods)
         oldest = self.goal.ageing[:, 3].max()
-        while fineness > 1 and rows * len(grid_ages(self.periods, oldest, fineness)) > _TABLE_ENTRIES:
+        while fineness > 1:
+            if rows * len(grid_ages(self.periods, oldest, fineness)) <= _TABLE_ENTRIES:
+                break
             fineness //= 2
-        return fineness
+        return self.incumbent.grid(fineness)
 
-    def _tune_price(self, region: _Region, network: Network) -> None:
-        """Golden-section search for the price with the best bound."""
-        def bound_at(power: float) -> float:
-            price = min(region.price * 2**power, self.incumbent.max_price)
-            total = start_bounds(self.goal, self._grid(8), network, price, 1, self.tick)[0]
-            return total + self.goal.offset(price, region.count)
-        low, mid, high = -1.5, 0.0, 1.5
-        best = bound_at(mid)
-        while high - low > 0.1 and best < self.incumbent.cutoff:
-            trial = mid + 0.38 * (high - mid if high - mid > mid - low else low - mid)
-            value = bound_at(trial)
-            if value > best:
-                low, high = (mid, high) if trial > mid else (low, mid)
-                mid, best = trial, value
-            else:
-                low, high = (low, trial) if trial > mid else (trial, high)
-        region.price = min(region.price * 2**mid, self.incumbent.max_price)
-        region.bound = max(region.bound, best)
+    def _relax(self, region: _Region, network: Network, fineness: int) -> Relaxation:
+        grid = self._grid(fineness, network)
+        relaxed = Relaxation(self.goal, grid, network, region.price, self.tick, region.tolls)
+        region.bound = max(region.bound, relaxed.bound)
+        return relaxed
+
+    def _balance(self, region: _Region, network: Network) -> Network:
+        """Improve a region's tolls while that pays. Returns what is left of its network."""
+        relaxed, cutoff = (
+            self._relax(region, network, int(X("F0", 2)) << min(region.visits, int(X("FM", 3)))),
+            self.incumbent.cutoff,
+        )
+        bounds, best = [relaxed.bound], relaxed.tolls.copy()
+        while region.bound < cutoff and len(bounds) <= X("SW", 4) * 2**region.visits:
+            relaxed.balance(cutoff)
+            if relaxed.bound > max(bounds):
+                best[:], region.bound = relaxed.tolls, max(region.bound, relaxed.bound)
+            bounds.append(relaxed.bound)
+            gain = max(bounds) - max(bounds[:-3], default=-math.inf)
+            if gain < X("GA", 0.1) / 2**region.visits * (cutoff - max(bounds)):
+                break
+        self.sweeps = len(bounds) - 1
+        network, keep = network.restricted(np.isfinite(relaxed.tolls[0]))
+        region.tolls = np.ascontiguousarray(best[:, keep])
+        return network
 
     def _visit(self, region: _Region) -> None:
-        goal, incumbent, level = self.goal, self.incumbent, region.visits
+        incumbent = self.incumbent
         if region.network is None:
-            if region.count is None:
-                region.network = any_shutdowns(self.periods)
-            else:
-                region.network = counted_shutdowns(self.periods, [region.count])
-                self._tune_price(region, region.network)
-                return
-        grid = self._grid(self._fitting(8 << min(level, 3), region.network))
-        relaxed = Relaxation(goal, grid, region.network, region.price, self.tick, region.tolls)
-        sweeps = 0
-        for _ in range(min(4 << level, 64)):
-            was = relaxed.bound
-            relaxed.balance(incumbent.cutoff)
-            sweeps += 1
-            region.bound = max(region.bound, relaxed.bound)
-            if region.bound >= incumbent.cutoff:
-                if DEBUG: print("closed", region.count, level)
-                return
-            if relaxed.bound - was < 0.02 / 2**level * (incumbent.cutoff - was):
-                break
-        region.network, keep = region.network.restricted(np.isfinite(relaxed.tolls[0]))
-        region.tolls = np.ascontiguousarray(relaxed.tolls[:, keep])
-        del relaxed
-        grid = self._grid(self._fitting(16 << min(level, 5), region.network))
-        relaxed = Relaxation(goal, grid, region.network, region.price, self.tick, region.tolls)
-        region.bound = max(region.bound, relaxed.bound)
-        t0 = __import__("time").process_time()
-        if level <= 3:
-            bound, grown = search(relaxed, incumbent, width=8 * 6**level)
-            region.step = (incumbent.cutoff - max(bound, region.bound)) / 8
+            region.network = self._prepare(region)
+            return
+        t00 = time.process_time()
+        region.network = self._balance(region, region.network)
+        if region.bound >= incumbent.cutoff:
+            return
+        relaxed = self._relax(region, region.network, 4 << min(region.visits, 4))
+        t0 = time.process_time()
+        if region.visits < len(_BEAMS):
+            outcome = search(relaxed, incumbent, width=_BEAMS[region.visits])
+            region.step = (incumbent.cutoff - max(outcome.left_out, region.bound)) / 5
         else:
             below = region.bound + region.step
-            if below + region.step / 2 > incumbent.cutoff:
-                below = math.inf
-            bound, grown = search(relaxed, incumbent, below=below)
-            region.step *= min(max(math.log(4) / math.log(max(grown / region.grown, 1.1)), 0.5), 2)
-        region.bound, region.grown, region.visits = max(region.bound, bound), max(grown, 1), level + 1
-        if DEBUG: print(region.count, level, f"price {region.price:.6g} sweeps {sweeps} arcs {len(region.network.head)} G {grid.ages.shape[1]} root {relaxed.bound:.7g} bound {region.bound:.7g} inc {incumbent.objective:.7g} grown {grown} settled {len(incumbent._settled)} t {t0:.2f} {__import__('time').process_time():.2f}", flush=True)
+            last = below + region.step / 2 > incumbent.cutoff
+            outcome = search(relaxed, incumbent, below=math.inf if last else below)
+            growth = math.log(max(outcome.grown / region.grown, 1.1), 5)  # aim for 5 times the work
+            region.step /= min(max(growth, 0.7), 2)
+        region.bound, region.grown = max(region.bound, outcome.left_out), max(outcome.grown, 1)
+        region.visits += 1
+        if DEBUG:
+            print(
+                region.count,
+                region.visits,
+                f"price {region.price:.6g} sweeps {self.sweeps} arcs {len(region.network.head)} G {relaxed.grid.points.shape[1]} root {relaxed.bound:.7g} bound {region.bound:.7g} inc {incumbent.objective:.7g} leaf {outcome.least_whole:.7g} grown {outcome.grown} t {t00:.2f} {t0 - t00:.2f} {time.process_time() - t0:.2f}",
+                flush=True,
+            )
+        if region.count is None and self.goal.limited and region.bound < incumbent.cutoff:
+            # No search can close the part of the gap that is due to the price.
+            mispriced = (
+                incumbent.cutoff - outcome.least_whole > (incumbent.cutoff - relaxed.bound) / 4
+            )
+            del relaxed
+            if not (mispriced and self._divide(region)):
+                self._reprice(region)
+
+    def _reprice(self, region: _Region) -> None:
+        """Take the price of the incumbent's shutdowns."""
+        assert region.network is not None and region.tolls is not None
+        used = np.flatnonzero(self.incumbent.best[1].any(axis=0)) + 1
+        stops = np.concatenate([[0], used, [self.periods]])
+        price = self.incumbent.appraise(stops, region.price, fully=True)[1]
+        dearer = (price - region.price) * self.goal.shutdown[1] / len(region.tolls)
+        region.tolls += dearer * (region.network.head < len(region.network.time) - 1)
+        region.price = price
+
+
+@functools.cache
+def load_kernels() -> None:
+    """Compile or load every kernel of the search, so that no time limit pays for that."""
+    goal = goal_of(Problem([Component("", Weibull(2), 0.5, 9, 1, 1)], 2, 0), None, None)
+    incumbent = Incumbent(goal, goal.everywhere(0), lambda: None)
+    relaxed = Relaxation(goal, incumbent.grid(1), one_set(np.arange(3)), 0.0, incumbent.tick)
+    relaxed.balance(incumbent.cutoff)
+    search(relaxed, incumbent)
+    near_best(relaxed, 0, math.inf)

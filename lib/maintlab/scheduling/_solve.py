@@ -2,17 +2,26 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._progress import progress
 from maintlab.scheduling._evaluate import Schedule, codes
 from maintlab.scheduling._goal import Goal, goal_of
-from maintlab.scheduling._model import Problem
+from maintlab.scheduling._model import Infeasible, Problem
+
+if TYPE_CHECKING:  # the search brings in numba, which importing the package should not
+    from maintlab.scheduling._search import Search
 
 # Components times periods squared. The search's tables grow with it, and stay under 2 GB here.
 MAX_SIZE = 20_000_000
+# Seconds spent on finding the least cost exactly, only to say by how much a budget falls short.
+_PATIENCE = 3
 
 
 @dataclass(frozen=True)
@@ -32,7 +41,7 @@ class Solution(Schedule):
     gap: float
 
 
-class _OutOfTime(Exception):
+class _Enough(Exception):
     pass
 
 
@@ -42,8 +51,7 @@ def solve(
     budget: float | None = None,
     time_limit: float | None = None,
 ) -> Solution:
-    """The plan of least cost, of least cost above a reliability floor, or of most reliability
-    within a budget.
+    """The cheapest plan, the cheapest above a reliability floor, or the safest within a budget.
 
     A search of more than two seconds shows its gap. Interrupting it (Ctrl-C, or Jupyter's stop
     button) returns the best plan so far with a valid gap, as the time limit does.
@@ -62,20 +70,20 @@ def solve(
     Infeasible
         If no plan meets the floor or the budget.
     """
-    return interruptible(goal_of(problem, min_reliability, budget), time_limit)[0]
+    return _solve(goal_of(problem, min_reliability, budget), time_limit)[0]
 
 
-def proven(
+def solve_as_step(
     problem: Problem, min_reliability: float | None = None, time_limit: float | None = None
 ) -> Solution:
     """`solve` as one step of a longer task, which an interrupt should end."""
-    solution, interrupted = interruptible(goal_of(problem, min_reliability, None), time_limit)
+    solution, interrupted = _solve(goal_of(problem, min_reliability, None), time_limit)
     if interrupted:
         raise KeyboardInterrupt
     return solution
 
 
-def interruptible(goal: Goal, time_limit: float | None) -> tuple[Solution, bool]:
+def _solve(goal: Goal, time_limit: float | None) -> tuple[Solution, bool]:
     """The solution, and whether an interrupt ended the search."""
     problem = goal.problem
     seconds = math.inf
@@ -87,27 +95,34 @@ def interruptible(goal: Goal, time_limit: float | None) -> tuple[Solution, bool]
             f"solve: components times periods squared may be up to {MAX_SIZE:,}. "
             "Use fewer and longer periods"
         )
-    from maintlab.scheduling._search import Search  # compiles, or loads, the kernels
+    from maintlab.scheduling._search import load_kernels
 
+    load_kernels()
     deadline = time.monotonic() + seconds
-    start = goal.everywhere(2 if goal.min_reliability else 0)
+    start = goal.everywhere(2 if goal.limited else 0)
     if goal.budget is not None and goal.schedule(start).cost > goal.limit:
-        start = _affordable(goal, seconds)
+        start = _affordable(goal, deadline)
+    return _best_found(goal, start, lambda search: time.monotonic() > deadline)
 
-    with progress("Searching", unit=" steps") as bar:
 
-        def tick() -> None:
-            if time.monotonic() > deadline:
-                raise _OutOfTime
-            if bar.update():
-                bar.set_postfix_str(f"gap {_gap(goal, search.incumbent.objective, search.bound):.4%}")
+def _best_found(
+    goal: Goal, start: np.ndarray, enough: Callable[["Search"], bool]
+) -> tuple[Solution, bool]:
+    """Search from the plan `start` until the proof, an interrupt, or `enough`."""
+    from maintlab.scheduling._search import Search
 
-        search, interrupted = Search(goal, start, tick), False
-        try:
+    def tick() -> None:
+        if enough(search):
+            raise _Enough
+        if bar.update():
+            bar.set_postfix_str(f"gap {_gap(goal, search.incumbent.objective, search.bound):.3%}")
+
+    search, interrupted = Search(goal, start, tick), False
+    try:
+        with progress("Searching", unit=" steps") as bar:
             search.run()
-        except (_OutOfTime, KeyboardInterrupt) as stop:
-            interrupted = isinstance(stop, KeyboardInterrupt)
-
+    except (_Enough, KeyboardInterrupt) as stop:
+        interrupted = isinstance(stop, KeyboardInterrupt)
     best, bound = goal.schedule(search.incumbent.best[1]), search.bound
     gap = _gap(goal, search.incumbent.objective, bound)
     if goal.budget is None:
@@ -116,11 +131,34 @@ def interruptible(goal: Goal, time_limit: float | None) -> tuple[Solution, bool]
     return Solution(**vars(best), bound=bound, gap=gap), interrupted
 
 
-def _affordable(goal, seconds):
-    cheapest, interrupted = interruptible(goal_of(goal.problem, None, None), seconds)
+def _affordable(goal: Goal, deadline: float) -> np.ndarray:
+    """Any plan within the budget: the search for the cheapest, stopped as soon as it has one."""
+    patience = time.monotonic() + _PATIENCE
+
+    def enough(search: "Search") -> bool:
+        hopeless = time.monotonic() > patience and search.bound > goal.limit
+        return search.incumbent.objective <= goal.limit or hopeless or time.monotonic() > deadline
+
+    unlimited = goal_of(goal.problem, None, None)
+    cheapest, interrupted = _best_found(unlimited, goal.everywhere(0), enough)
+    if interrupted:
+        raise KeyboardInterrupt
     if cheapest.cost <= goal.limit:
         return codes(cheapest.plan)[goal.wearing]
-    raise goal.over_budget(f"{cheapest.cost}")
+    least = f"{cheapest.cost:,.10g}"
+    if cheapest.gap:
+        least = f"between {cheapest.bound:,.10g} and {least}"
+    if cheapest.bound > goal.limit:
+        raise over_budget(goal, least)
+    raise InputError(
+        f"time_limit ran out before any plan within budget {goal.budget:,.10g} was found: the "
+        f"least cost is {least}. Allow more time or a larger budget"
+    )
+
+
+def over_budget(goal: Goal, least_cost: str) -> Infeasible:
+    """The error for a budget that no plan meets."""
+    return Infeasible(f"budget {goal.budget:,.10g} cannot be met: the least cost is {least_cost}")
 
 
 def _gap(goal: Goal, objective: float, bound: float) -> float:

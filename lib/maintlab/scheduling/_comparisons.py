@@ -1,0 +1,136 @@
+"""What to set beside an optimal plan: other optima, and the plans that simpler rules give."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from maintlab import _checks
+from maintlab._checks import InputError
+from maintlab._progress import progress
+from maintlab.scheduling import _knapsack
+from maintlab.scheduling._evaluate import Schedule, evaluate
+from maintlab.scheduling._goal import Goal, goal_of
+from maintlab.scheduling._model import Infeasible, Problem
+from maintlab.scheduling._solve import solve_as_step
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class FixedInterval(Schedule):
+    """A schedule that repeats the same work every `interval` periods (None: no work at all)."""
+
+    interval: int | None
+
+
+def trade_off(
+    problem: Problem, *, points: int = 15, time_limit: float | None = None
+) -> "pd.DataFrame":
+    """The least cost at evenly spaced reliability floors, from the cheapest plan to the safest.
+
+    Parameters
+    ----------
+    points
+        The number of floors. Those that lead to the same plan share a row.
+    time_limit
+        Seconds for each floor. A row that is not proven in that time has a `gap` above 0.
+
+    Returns
+    -------
+    DataFrame
+        ``min_reliability``, ``cost``, ``reliability``, ``shutdowns`` (their number), ``gap`` and
+        ``plan``, by rising cost and reliability.
+    """
+    import pandas as pd
+
+    points = _checks.whole("points", points, at_least=2, at_most=10_000)
+    goal = goal_of(problem, None, None)
+    found = [(0.0, solve_as_step(problem, None, time_limit))]
+    floors = np.linspace(
+        found[0][1].reliability, goal.schedule(goal.everywhere(2)).reliability, points
+    )
+    with progress("Trading off", points - 1, " floors") as bar:
+        for floor in floors[1:].tolist():
+            if found[-1][1].reliability < floor:
+                best = solve_as_step(problem, floor, time_limit)
+                found = [row for row in found if row[1].cost < best.cost] + [(floor, best)]
+            bar.update()
+    return pd.DataFrame(
+        [(floor, s.cost, s.reliability, len(s.shutdowns), s.gap, s.plan) for floor, s in found],
+        columns=["min_reliability", "cost", "reliability", "shutdowns", "gap", "plan"],
+    )
+
+
+def plan_separately(problem: Problem) -> Schedule:
+    """Each component's cheapest plan were it alone and paid for all its shutdowns, put together.
+
+    In the result's cost, shutdowns that happen to fall in one period are paid once.
+    """
+    parts = _checks.instance("problem", problem, Problem).components
+    plan = []
+    with progress("Planning", len(parts), " components") as bar:
+        for part in parts:
+            plan += solve_as_step(dataclasses.replace(problem, components=[part])).plan
+            bar.update()
+    return evaluate(problem, plan)
+
+
+def best_fixed_interval(
+    problem: Problem, *, min_reliability: float | None = None, budget: float | None = None
+) -> FixedInterval:
+    """The best plan that shuts down every k periods and does the same work each time.
+
+    For each k from 1 to ``periods - 1``, the shutdowns follow periods k, 2k, 3k, ... short of the
+    horizon, and each component is maintained at all of them, replaced at all of them, or never
+    touched. The result is the exact best of all those plans and of doing nothing, for the question
+    that `solve` answers with the same arguments.
+
+    Raises
+    ------
+    Infeasible
+        If no such plan meets the floor or the budget. One of `solve` may still meet the budget.
+    """
+    goal = goal_of(problem, min_reliability, budget)
+    idle = goal.schedule(goal.everywhere(0))
+    objective, load = goal.measure(idle.cost, idle.failures)
+    best = (objective if load <= goal.limit else math.inf, None, goal.everywhere(0))
+    with progress("Comparing", problem.periods - 1, " intervals") as bar:
+        for interval in range(problem.periods - 1 if len(goal.wearing) else 0, 0, -1):
+            stops = slice(interval - 1, problem.periods - 1, interval)
+            options, fixed = _repeated(goal, stops)
+            try:
+                choice = _knapsack.best_choice(options, goal.limit - fixed[1], best[0] - fixed[0])
+            except _knapsack.TooManyOptions:
+                raise InputError(
+                    f"the choices of {len(options):,} components are too many and too close in "
+                    "value to find the best fixed interval under this limit"
+                ) from None
+            if choice is not None and any(choice):
+                actions = goal.everywhere(0)
+                actions[:, stops] = np.array(choice)[:, None]
+                best = (fixed[0] + options[range(len(choice)), choice, 0].sum(), interval, actions)
+            bar.update()
+    if math.isinf(best[0]):
+        raise Infeasible(
+            f"budget {budget:,.10g} cannot be met at a fixed interval: the least cost of such a "
+            f"plan is {best_fixed_interval(problem).cost:,.10g}"
+        )
+    return FixedInterval(**vars(goal.schedule(best[2])), interval=best[1])
+
+
+def _repeated(goal: Goal, stops: slice) -> tuple[np.ndarray, np.ndarray]:
+    """Objective and load of each wearing component's three options, and of all else."""
+    shape, scale, factor, start = goal.ageing[:, :4].T[:, :, None]
+    periods = goal.problem.periods
+    runs = np.diff([0, *range(1, periods)[stops], periods])
+    age, kept, failures = start * np.ones(3), factor * (0, 1, 0) + (1, 0, 0), 0.0
+    for run in runs:
+        failures += ((age + run) / scale) ** shape - (age / scale) ** shape
+        age = (age + run) * kept
+    work = (len(runs) - 1) * np.array([0, 1, 1])
+    options = [rates[:, :1] * failures + rates * work for rates in (goal.objective, goal.load)]
+    return np.stack(options, axis=-1), goal.constant + (len(runs) - 1) * goal.shutdown

@@ -1,0 +1,176 @@
+"""The genetic algorithm of Alaswad (2012, section 3.2.2), with two encodings of a plan.
+
+A generation adds as many children as there are parents, and the cheaper half of them all survives.
+Most children join the head of one random parent to the tail of another; the others are a random
+parent with one gene changed.
+
+In the thesis's encoding, ``"actions"``, a gene is one component's action in one period. Moving a
+shutdown then takes two changes for each component that works in it, and each change alone makes
+the plan dearer. In the encoding ``"shutdowns"`` a gene says only whether a period ends with a
+shutdown, and each component's best actions for those shutdowns follow by dynamic programming. Half
+of its mutations move a shutdown by one period.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from maintlab import _checks
+from maintlab._checks import InputError
+from maintlab._progress import progress
+from maintlab.scheduling._evaluate import Schedule, codes, schedule
+from maintlab.scheduling._goal import goal_of
+from maintlab.scheduling._model import Problem, column
+
+_MAX_GENES = 50_000_000  # in a population
+_REMEMBERED = 200_000  # sets of shutdowns whose cost is kept
+
+
+@dataclass(frozen=True)
+class Evolution(Schedule):
+    """The best schedule of a genetic algorithm's last generation.
+
+    Attributes
+    ----------
+    history
+        The least cost in the first, random population and after each generation.
+    last_improvement
+        The generation that first reached the final cost.
+    """
+
+    history: np.ndarray = field(repr=False, compare=False)
+    last_improvement: int
+
+
+def genetic_algorithm(
+    problem: Problem,
+    *,
+    encoding: str = "actions",
+    population: int = 1000,
+    generations: int = 1000,
+    crossover: float = 0.95,
+    seed: int = 1,
+) -> Evolution:
+    """Search for the plan of least cost, with no proof. The defaults are the thesis's.
+
+    Parameters
+    ----------
+    encoding
+        ``"actions"``, a gene per component and period, or ``"shutdowns"``, a gene per period.
+    crossover
+        The share of children made by one-point crossover. The rest are made by mutation.
+    """
+    _checks.instance("problem", problem, Problem)
+    by_action = _checks.one_of("encoding", encoding, ("actions", "shutdowns")) == "actions"
+    population = _checks.whole("population", population, at_least=2, at_most=1_000_000)
+    generations = _checks.whole("generations", generations, at_least=0, at_most=1_000_000)
+    crossed = round(population * _checks.share("crossover", crossover))
+    rng = np.random.default_rng(_checks.seed(seed))
+    length = (problem.periods - 1) * (len(problem.components) if by_action else 1)
+    if population * length > _MAX_GENES:
+        raise InputError(
+            f"a population of {population:,} with {length:,} genes each is more than "
+            f"{_MAX_GENES:,} genes; choose a smaller population"
+        )
+    values, mutate = (3, _change_a_gene) if by_action else (2, _change_or_move)
+    cost_of, decode = (_action_coding if by_action else _shutdown_coding)(problem)
+
+    genes = rng.integers(values, size=(population, length), dtype=np.int8)
+    costs = cost_of(genes)
+    history = np.full(generations + 1, costs.min())
+    with progress("Evolving", generations, " generations") as bar:
+        for generation in range(1, generations + 1 if length else 0):
+            parents = rng.integers(population, size=population)
+            children = genes[parents]
+            mates = genes[rng.integers(population, size=crossed)]
+            _cross(children[:crossed], mates, rng)
+            mutate(children[crossed:], values, rng)
+            new = np.flatnonzero((children != genes[parents]).any(axis=1))
+            costs = np.append(costs, costs[parents])
+            costs[population + new] = cost_of(children[new])
+            fittest = np.argsort(costs, kind="stable")[:population]
+            genes, costs = np.concatenate([genes, children])[fittest], costs[fittest]
+            history[generation] = costs[0]
+            bar.update()
+    best = schedule(problem, decode(genes[costs.argmin()]))
+    settled = int(np.argmax(history <= history[-1] * (1 + 1e-12)))
+    return Evolution(**vars(best), history=history, last_improvement=settled)
+
+
+def _cross(children: np.ndarray, mates: np.ndarray, rng: np.random.Generator) -> None:
+    """Give each child its mate's genes from a random position on."""
+    length = children.shape[1]
+    cuts = rng.integers(1, max(length, 2), size=(len(children), 1), dtype=np.int32)
+    children += (mates - children) * (np.arange(length, dtype=np.int32) >= cuts)
+
+
+def _change_a_gene(children: np.ndarray, values: int, rng: np.random.Generator) -> None:
+    """Give one random gene of each child one of its other values."""
+    gene = np.arange(len(children)), rng.integers(children.shape[1], size=len(children))
+    children[gene] = (children[gene] + rng.integers(1, values, size=len(children))) % values
+
+
+def _change_or_move(children: np.ndarray, values: int, rng: np.random.Generator) -> None:
+    """Change a gene in half of the children. In the others, swap two unlike neighbours."""
+    _change_a_gene(children[::2], values, rng)
+    moved, rows = children[1::2], np.arange(len(children) // 2)
+    if children.shape[1] > 1:
+        unlike = moved[:, 1:] != moved[:, :-1]
+        gene = (unlike * rng.random(unlike.shape)).argmax(axis=1)
+        moved[rows, gene], moved[rows, gene + 1] = moved[rows, gene + 1], moved[rows, gene]
+
+
+# The costs of many chromosomes, and the action codes of one.
+_Coding = tuple[Callable[[np.ndarray], np.ndarray], Callable[[np.ndarray], np.ndarray]]
+
+
+def _action_coding(problem: Problem) -> _Coding:
+    """Genes run through the components of period 1, then those of period 2, and so on."""
+    from maintlab.scheduling._fitness import plan_costs
+
+    count, length = len(problem.components), problem.period_length
+    fields = ("shape", "scale", "age_factor", "age")
+    ageing = np.column_stack([column(problem, f) for f in fields]) / (1, length, 1, length)
+    kinds = ("failure", "maintenance", "replacement")
+    rates = np.column_stack([column(problem, f"{kind}_cost") for kind in kinds])
+
+    def cost_of(genes: np.ndarray) -> np.ndarray:
+        costs = np.zeros(len(genes))
+        by_period = genes.reshape(len(genes), problem.periods - 1, count)
+        plan_costs(by_period, ageing, rates, problem.shutdown_cost, costs)
+        return costs
+
+    return cost_of, lambda genes: np.pad(genes.reshape(-1, count).T, ((0, 0), (0, 1)))
+
+
+def _shutdown_coding(problem: Problem) -> _Coding:
+    """A chromosome pays for each of its shutdowns, used or not."""
+    from maintlab.scheduling._labels import cheapest_plans
+
+    goal, known = goal_of(problem, None, None), {}
+    ends = np.ones(problem.periods + 1, dtype=np.int8)
+
+    def best_for(genes: np.ndarray) -> tuple[float, np.ndarray]:
+        ends[1:-1] = genes
+        stops = ends.nonzero()[0]
+        actions = np.empty((len(goal.wearing), len(stops) - 2), dtype=np.int8)
+        counts = np.zeros(goal.objective.shape)
+        cheapest_plans(stops, goal.ageing, goal.objective, actions, counts)
+        return np.vdot(counts, goal.objective) + goal.offset(0.0, len(stops) - 2), actions
+
+    def cost_of(genes: np.ndarray) -> np.ndarray:
+        if len(known) > _REMEMBERED:
+            known.clear()
+        keys = [row.tobytes() for row in genes]
+        for key, row in zip(keys, genes, strict=True):
+            if key not in known:
+                known[key] = best_for(row)[0]
+        return np.array([known[key] for key in keys])
+
+    def decode(genes: np.ndarray) -> np.ndarray:
+        actions = goal.everywhere(0)
+        actions[:, genes.nonzero()[0]] = best_for(genes)[1]
+        return codes(goal.schedule(actions).plan)
+
+    return cost_of, decode

@@ -1,0 +1,131 @@
+"""Every plan of one component that may be part of the best plan for a given set of shutdowns.
+
+Under a limit the cheapest plan at a price is not enough: the limit is best filled by some plans
+that are a little dearer. Labels here keep objective and load apart, and one is dropped only if
+another is no worse in age, objective and load, or if it cannot end within the priced ceiling.
+"""
+
+import numpy as np
+from numba import njit
+
+from maintlab.scheduling._bounds import Relaxation
+from maintlab.scheduling._knapsack import TooManyOptions
+
+# Labels of one component, over all shutdowns. The first size nearly always does.
+_ROOMS = (2_000, 40_000, 400_000)
+_AGE, _OBJECTIVE, _LOAD, _ORIGIN = range(4)
+
+
+def near_best(relaxed: Relaxation, i: int, ceiling: float) -> tuple[np.ndarray, np.ndarray]:
+    """Component i's undominated plans whose priced cost is up to `ceiling`.
+
+    `relaxed` is a single path without tolls. Returns the plans' objectives and loads, and their
+    actions at the shutdowns.
+    """
+    goal, stops, grid = relaxed.goal, relaxed.network.time, relaxed.grid
+    component = goal.ageing[i], goal.objective[i], goal.load[i], grid.points[i], grid.reach[i]
+    for room in _ROOMS:
+        relaxed.tick()
+        labels = np.empty((room, 4))
+        start, end = _list(stops, *component, relaxed.after[i], relaxed.price, ceiling, labels)
+        if end < room:
+            actions = np.empty((end - start, len(stops) - 2), dtype=np.int8)
+            _trace(labels, start, actions)
+            return labels[start:end, _OBJECTIVE : _LOAD + 1].copy(), actions
+    raise TooManyOptions
+
+
+@njit(cache=True, nogil=True)
+def _trace(labels: np.ndarray, start: int, actions: np.ndarray) -> None:
+    for plan in range(len(actions)):
+        label = start + plan
+        for stage in range(actions.shape[1] - 1, -1, -1):
+            label, actions[plan, stage] = divmod(int(labels[label, _ORIGIN]), 3)
+
+
+@njit(cache=True, nogil=True)
+def _admit(stairs: np.ndarray, steps: int, objective: float, load: float, label: int) -> int:
+    """Put a point on a staircase of undominated points. Returns its steps, or -1 if dominated."""
+    place, high = 0, steps
+    while place < high:
+        middle = (place + high) // 2
+        place, high = (middle + 1, high) if stairs[middle, 0] < objective else (place, middle)
+    for near in range(max(place - 1, 0), min(place + 1, steps)):
+        if stairs[near, 0] <= objective * (1 + 1e-14) and stairs[near, 1] <= load * (1 + 1e-14):
+            return -1
+    end = place
+    while end < steps and stairs[end, 1] >= load:
+        end += 1
+    shift = place + 1 - end
+    for moved in range(steps - end if shift else 0):
+        step = steps - 1 - moved if shift > 0 else end + moved
+        for field in range(3):
+            stairs[step + shift, field] = stairs[step, field]
+    stairs[place, 0], stairs[place, 1], stairs[place, 2] = objective, load, label
+    return steps + shift
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _list(
+    stops: np.ndarray,
+    part: np.ndarray,
+    objectives: np.ndarray,
+    loads: np.ndarray,
+    points: np.ndarray,
+    reach: np.ndarray,
+    after: np.ndarray,
+    price: float,
+    ceiling: float,
+    labels: np.ndarray,
+) -> tuple[int, int]:
+    """Fill `labels`, shutdown by shutdown. Returns the range of the last ones, if they fit."""
+    shape, scale, factor = part[0], part[1], part[2]
+    stairs = np.empty((len(labels), 3))
+    labels[0, _AGE], labels[0, _OBJECTIVE], labels[0, _LOAD] = part[3], 0.0, 0.0
+    start, end = 0, 1
+    for stage in range(1, len(stops)):
+        for j in range(start, end):
+            was = labels[j, _AGE]
+            labels[j, _AGE] += stops[stage] - stops[stage - 1]
+            failures = (labels[j, _AGE] / scale) ** shape - (was / scale) ** shape
+            labels[j, _OBJECTIVE] += objectives[0] * failures
+            labels[j, _LOAD] += loads[0] * failures
+        if stage == len(stops) - 1:
+            break
+        steps, new, to_go = np.int64(0), end, after[stage]
+        for j in range(start, end):  # replacements first: they are the youngest
+            objective, load = labels[j, _OBJECTIVE] + objectives[2], labels[j, _LOAD] + loads[2]
+            if objective + price * load + to_go[0] <= ceiling:
+                more = _admit(stairs, steps, objective, load, j)
+                steps = steps if more < 0 else more
+        if new + steps >= len(labels):
+            return start, len(labels)
+        for step in range(steps):
+            labels[new, _AGE], labels[new, _ORIGIN] = 0.0, 3 * stairs[step, 2] + 2
+            labels[new, _OBJECTIVE], labels[new, _LOAD] = stairs[step, 0], stairs[step, 1]
+            new += 1
+        idle, worked, cell, last = start, start, 0, reach[stops[stage]] - 1
+        while idle < end:  # then the maintained and the idle labels, merged by age
+            if worked < end and factor * labels[worked, _AGE] < labels[idle, _AGE]:
+                j, action, age, worked = worked, 1, factor * labels[worked, _AGE], worked + 1
+            else:
+                j, action, age, idle = idle, 0, labels[idle, _AGE], idle + 1
+            objective = labels[j, _OBJECTIVE] + action * objectives[1]
+            load = labels[j, _LOAD] + action * loads[1]
+            while cell < last and points[cell + 1, 0] <= age:
+                cell += 1
+            least, width = to_go[cell], points[cell + 1, 1] - points[cell, 1]
+            if cell < last and width > 0:
+                above = ((age / scale) ** (shape - 1) if shape > 2 else age) - points[cell, 1]
+                least += above / width * (to_go[cell + 1] - least)
+            if objective + price * load + least > ceiling:
+                continue
+            more = _admit(stairs, steps, objective, load, j)
+            if more >= 0:
+                labels[new, _AGE], labels[new, _ORIGIN] = age, 3 * j + action
+                labels[new, _OBJECTIVE], labels[new, _LOAD] = objective, load
+                steps, new = more, new + 1
+                if new == len(labels):
+                    return start, new
+        start, end = end, new
+    return start, end
