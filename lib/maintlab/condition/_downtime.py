@@ -1,0 +1,111 @@
+"""How long the system has been down when an inspection finds it failed.
+
+Wear is defined at whole periods only, so the moment of failure needs a convention (Olde Keizer and
+Teunter 2014, Section 4.2.1). A *measure* states it as the chance that a unit, at a known level
+now, counts as failed some time later. The expected downtime up to the next inspection is the
+integral over time of the chance that the system counts as failed.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+from scipy.special import gammaincc
+
+from maintlab import _checks
+from maintlab._checks import InputError
+from maintlab.condition._model import System, Unit
+
+# Takes a unit, a column of levels, a number of whole periods and a row of fractions of the next.
+Measure = Callable[[Unit, np.ndarray, int, np.ndarray], np.ndarray]
+
+
+def upper_bound(unit: Unit, level: np.ndarray, periods: int, fraction: np.ndarray) -> np.ndarray:
+    """The whole of the period in which the unit fails counts as downtime."""
+    failed = gammaincc((periods + 1) * unit.shape, unit.rate * (unit.failure_level - level))
+    return failed * np.ones_like(fraction)
+
+
+def linear(unit: Unit, level: np.ndarray, periods: int, fraction: np.ndarray) -> np.ndarray:
+    """Wear grows along a straight line within each period.
+
+    The wear so far is U + fraction * Z, with U from the whole periods and Z from the next. The sum
+    U + Z is gamma, and independent of the share U / (U + Z), which is beta. That leaves one
+    integral, over the share.
+    """
+    room, shape = unit.rate * (unit.failure_level - level), (periods + 1) * unit.shape
+    if periods == 0:
+        return gammaincc(shape, room / fraction)
+    # Only levels from which the unit may or may not fail in this very period need the integral.
+    failed = upper_bound(unit, level, periods, fraction)
+    open_ = failed[:, 0] - gammaincc(periods * unit.shape, room[:, 0]) > 1e-15
+    share, weights = _beta_rule(periods * unit.shape, unit.shape, 16 if periods < 4 else 8)
+    grown = share + np.outer(fraction, 1 - share)
+    failed[open_] = gammaincc(shape, room[open_, :, None] / grown) @ weights
+    return failed
+
+
+MEASURES: dict[str, Measure] = {"linear": linear, "upper_bound": upper_bound}
+
+
+def measure_of(downtime: str | Measure) -> Measure:
+    """The measure that the argument `downtime` names, or is."""
+    if callable(downtime):
+        return downtime
+    return MEASURES[_checks.one_of("downtime", downtime, MEASURES)]
+
+
+def expected_downtime(
+    system: System, levels: Sequence[np.ndarray], intervals: Sequence[int], measure: Measure
+) -> dict[int, np.ndarray]:
+    """For each interval, its expected downtime from every pair of the two units' `levels`.
+
+    With one unit, the second axis has length 1.
+    """
+    # Steady wear makes the chance of failure a steep function of time, which takes more points.
+    steepest = max(min(unit.shape, unit.rate * unit.failure_level) for unit in system.units)
+    points = 1 if measure is upper_bound else 20 + 4 * math.ceil(math.sqrt(steepest))
+    root, weights = gauss_rule(points)
+    # Squaring crowds the points near 0, where a unit on the verge of failure needs them.
+    fraction, weights = root**2, 2 * root * weights
+
+    def failed(i: int, periods: int) -> np.ndarray:
+        chance = np.asarray(measure(system.units[i], levels[i][:, None], periods, fraction))
+        if chance.shape != (len(levels[i]), points) or not np.all(abs(chance - 0.5) < 0.500001):
+            raise InputError("downtime must return a probability for each level and fraction")
+        return chance
+
+    twins = system.units[0] == system.units[-1] and np.array_equal(levels[0], levels[-1])
+    total, tables = np.zeros(()), {}
+    for periods in range(max(intervals)):
+        first = failed(0, periods)
+        down = (first @ weights)[:, None]
+        if len(system.units) == 2:
+            second = first if twins else failed(1, periods)
+            both = (first * weights) @ second.T
+            down = both if system.required == 1 else down + second @ weights - both
+        total = total + down
+        if periods + 1 in intervals:
+            tables[periods + 1] = total
+    return tables
+
+
+@cache
+def gauss_rule(points: int) -> tuple[np.ndarray, np.ndarray]:
+    """Gauss-Legendre nodes and weights on [0, 1]."""
+    return _beta_rule(1, 1, points)
+
+
+def _beta_rule(p: float, q: float, points: int) -> tuple[np.ndarray, np.ndarray]:
+    """Gauss nodes and weights for the mean over a Beta(p, q) law, by Golub and Welsch's method.
+
+    SciPy's Gauss-Jacobi weights overflow at the shapes of steady wear.
+    """
+    m = np.arange(1.0, points)
+    s = p + q + 2 * m
+    even = m * (q + m - 1) / ((s - 2) * (s - 1))
+    odd = np.r_[p / (p + q), (p + m) * (p + q + m - 1) / ((s - 1) * s)]
+    jacobi = np.diag(odd + np.r_[0, even]) + np.diag(np.sqrt(odd[:-1] * even), -1)
+    nodes, vectors = np.linalg.eigh(jacobi)
+    return nodes, vectors[0] ** 2
