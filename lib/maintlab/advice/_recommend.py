@@ -63,7 +63,8 @@ def recommend(
         As in `fitting.fit`.
     service_life
         How long a unit would be kept running without PM. By default for ever if its failure rate
-        settles, and otherwise twice as long as any unit has run in the log.
+        settles. Otherwise the longest history in the log, or twice the longest stretch without PM
+        if that is more.
     time_unit
         What the statement calls the log's unit of time.
     resamples, seed
@@ -91,7 +92,8 @@ def recommend(
         found = replace(found, statement=_wording.too_few(reason), notes=fit.notes)
     else:
         draws = _bootstrap.refits(fits, pm_age_factor, resamples, seed)
-        found, outlook = _assess(found, fit, draws, ratio, service_life, log["time"].max())
+        reach = max(float(log["time"].max()), 2 * fit._likelihood.runs.longest_without_pm)
+        found, outlook = _assess(found, fit, draws, ratio, service_life, reach)
         found = replace(
             found,
             options=_options(outlook, ratio, log, times, charges if costs else None),
@@ -124,15 +126,15 @@ def _assess(
     draws: Iterable[tuple[str, Model]],
     ratio: float,
     service_life: float | None,
-    longest: float,
+    reach: float,
 ) -> tuple[Advice, Outlook]:
-    """`found` with its verdict and the figures behind it."""
+    """`found` with its verdict and the figures behind it. `reach` is the default service life."""
 
     def life(model: Model) -> float:
-        return service_life or (math.inf if model.settles else 2 * float(longest))
+        return service_life or (math.inf if model.settles else reach)
 
     model = _bootstrap.model_of(fit)
-    top = life(model) if life(model) < math.inf else max(2 * longest, 4 * model.scale)
+    top = life(model) if life(model) < math.inf else max(reach, 4 * model.scale)
     bottom = min(model.scale * min(ratio, 0.1), top) / 10
     grid = np.geomspace(bottom, top, math.ceil(6 * math.log(top / bottom)))
     if life(model) == math.inf:

@@ -34,5 +34,6 @@ def rounded(value: float) -> str:
 
 
 def percent(share: float) -> str:
-    """A share in whole percent, with a true minus sign."""
-    return f"{round(100 * share):,}%".replace("-", "−")
+    """A share in whole percent, with a true minus sign; never rounded up to 100%."""
+    whole = min(round(100 * share), 99) if share < 1 else round(100 * share)
+    return f"{whole:,}%".replace("-", "−")

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from maintlab.advice._advice import DOES_NOT_PAY, PAYS, Advice
 from maintlab.advice._outlook import NOTABLE_SAVING, Outlook
 from maintlab.advice._statement import Statement, percent, rounded
@@ -36,7 +34,8 @@ def answer(advice: Advice, outlook: Outlook, ratio: float, costed: bool, unit: s
             f"That saves {percent(saving)} of the {what} of running without PM {span}. Given how "
             f"much the log can tell, the saving lies between {percent(least)} and {percent(most)} "
             f"and the best interval {upto if high < math.inf else f'above {rounded(low)} {unit}'} "
-            "(90% ranges).",
+            f"(90% ranges). It saves something in {percent(advice.chance_of_saving)} of the models "
+            "that fit the log.",
         )
     if advice.verdict == DOES_NOT_PAY:
         cause = "The units wear, but the failures that a PM prevents are worth about as much as "
@@ -86,10 +85,9 @@ def cautions(advice: Advice, fit: Fit, repair_time: float) -> list[str]:
             effect = f"leaves {percent(fit.pm_age_factor)} of a unit's age"
             effect = effect if fit.pm_age_factor else "makes a unit as good as new"
             notes.append(f"The log has no running after a PM. That a PM {effect} is an assumption.")
-        stretches = np.bincount((runs.first | np.roll(runs.pm, 1)).cumsum(), runs.length)
-        if advice.interval > stretches.max():
+        if advice.interval > runs.longest_without_pm:
             notes.append(
                 "No unit in the log has run as long as the advised interval without PM, so it "
-                "rests on the model. Lengthen the present interval step by step."
+                "rests on the model alone. Review it as the units get older."
             )
     return notes

@@ -50,6 +50,16 @@ def seconds_in(time_unit: str) -> int:
     return _SECONDS[_checks.one_of("time_unit", time_unit, _SECONDS)]
 
 
+def named_unit(header: str) -> str:
+    """The unit of time that a header names, as "Running hours" and "time (d)" do; or ""."""
+    words = re.findall(r"[^\W_]+", header.casefold())
+    if re.search(r"\d|thousand|million|\bk\b", " ".join(words)):
+        return ""
+    short = {"h": "hours", "hr": "hours", "hrs": "hours", "hour": "hours", "d": "days"}
+    known = {*_SECONDS, "km", "miles", "cycles"}
+    return next((unit for word in words if (unit := short.get(word, word)) in known), "")
+
+
 def units(table: Table, columns: Mapping[str, str] | None) -> list[str]:
     """The unit of each row. A table without that column is about one unit."""
     if "unit" not in table:

@@ -80,7 +80,8 @@ def read_log(
     -------
     DataFrame
         Columns unit, time and event, sorted by unit and time. The index is the row in the file; an
-        end given by `end` has row 0. If the file held dates, ``attrs["time_unit"]`` is set.
+        end given by `end` has row 0. ``attrs["time_unit"]`` is the unit of time, or "" if the file
+        does not tell.
     """
     table = tables.read_table(
         path,
@@ -107,7 +108,7 @@ def read_log(
     log["time"] -= log["unit"].map(starts)
     if dated:
         log["time"] /= _columns.seconds_in(time_unit)
-        log.attrs["time_unit"] = time_unit
+    log.attrs["time_unit"] = time_unit if dated else _columns.named_unit(table.headers[name])
     log.index = pd.Index(np.append(table.rows, 0)[log.index], name="row")
     rank = log["event"].map({event: i for i, event in enumerate(_WORDS)})
     return log.iloc[_columns.order(log["unit"], log["time"], rank)]

@@ -80,8 +80,8 @@ def profile(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
     """The result of `Fit.profile`: the best log-likelihood at each age factor of a repair."""
     table, ax = _checks.instance("fit", fit, Fit).profile(), axes(ax)
     (line,) = ax.plot(table["age_factor"], table["log_likelihood"], label=fit.model)
-    ax.plot(fit.age_factor, fit.log_likelihood, "o", color=line.get_color(), clip_on=False)
-    ax.set(xlabel="Age factor of a repair (0 as good as new, 1 as bad as old)", xlim=(0, 1))
+    ax.plot(fit.age_factor, fit.log_likelihood, "o", color=line.get_color())
+    ax.set(xlabel="Age factor of a repair (0 as good as new, 1 as bad as old)", xlim=(-0.02, 1.02))
     ax.set(ylabel="Log-likelihood", title="Profile likelihood of the age factor")
     ax.legend()
     return ax

@@ -202,7 +202,10 @@ class Table(Result):
         raise self._refusal(name, doubtful[0], reason)
 
     def _typed_dates(self, name: str) -> dict[Cell, datetime]:
-        """The value of each text in the column that is a date, under one order for them all."""
+        """The value of each text in the column that is a date, under one order for them all.
+
+        If the column leaves the order open, the table's other dates may settle it.
+        """
         readings = {text: found for text in self._distinct(name) if (found := _dates.reading(text))}
         orders = [self._date_order] if self._date_order else ["dmy", "mdy"]
         settled_by = f"date_order={self._date_order!r}" if self._date_order else "a year at the end"
@@ -212,6 +215,9 @@ class Table(Result):
                 raise self._refusal(name, text, f"does not agree with {settled_by}")
             if left != orders:
                 orders, settled_by = left, f"the day and month of {self._row_of(name, text)}"
+        if any(found[orders[0]] != found[orders[-1]] for found in readings.values()):
+            others = [_dates.reading(text) for key in self._cells for text in self._distinct(key)]
+            orders = [o for o in orders if all(o in found for found in others if found)] or orders
         for text, found in readings.items():
             if found[orders[0]] != found[orders[-1]]:
                 reason = (

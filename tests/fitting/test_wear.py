@@ -1,0 +1,75 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+
+from maintlab import InputError, data_path, fitting, tables
+
+CRACKS = data_path("examples/fatigue_cracks.csv")
+
+
+def path(times, levels):
+    return pd.DataFrame({"unit": "A", "time": times, "level": levels})
+
+
+def test_even_steps_are_a_plain_gamma_fit():
+    steps = pd.read_csv(CRACKS).groupby("unit")["level"].diff().dropna()
+    shape, _, scale = stats.gamma.fit(steps, floc=0)
+    fit = fitting.fit_wear(fitting.read_wear(CRACKS), period=10)
+    assert (fit.shape, fit.rate, fit.start_level) == pytest.approx((shape, 1 / scale, 0.9))
+    assert fit.log_likelihood == pytest.approx(stats.gamma.logpdf(steps, shape, 0, scale).sum())
+    assert (fit.units, fit.steps, fit.notes) == (21, 241, ())
+
+
+def test_uneven_steps_match_a_general_optimiser_and_its_curvature():
+    rng = np.random.default_rng(2)
+    gaps = rng.uniform(0.3, 3, 300)
+    rises = rng.gamma(1.5 * gaps, 1 / 4)
+    fit = fitting.fit_wear(path(np.append(0, gaps.cumsum()), np.append(0, rises.cumsum()))[::-1])
+
+    def loss(x):
+        return -stats.gamma.logpdf(rises, x[0] * gaps, scale=1 / x[1]).sum()
+
+    best = optimize.minimize(loss, [1, 3], method="Nelder-Mead", tol=1e-8).x
+    assert (fit.shape, fit.rate) == pytest.approx(best, rel=1e-5)
+    curvature = optimize.approx_fprime(best, lambda x: optimize.approx_fprime(x, loss, 1e-4), 1e-4)
+    errors = np.sqrt(np.diag(np.linalg.inv(curvature)))
+    assert (fit.shape_standard_error, fit.rate_standard_error) == pytest.approx(errors, rel=0.01)
+
+
+def test_units_of_time_and_wear_only_rescale():
+    readings, base = fitting.read_wear(CRACKS), fitting.fit_wear(CRACKS, 10)
+    scaled = readings.assign(time=readings["time"] * 1e7, level=readings["level"] * 1e-6)
+    fit = fitting.fit_wear(scaled, 2e8)
+    assert (fit.shape, fit.rate) == pytest.approx((2 * base.shape, 1e6 * base.rate))
+
+
+def test_dates_count_from_the_first_reading():
+    readings = fitting.read_wear(path(["15.01.2024", "01.01.2024"], [2, 1]), time_unit="weeks")
+    assert readings[["time", "level"]].to_numpy().tolist() == [[0, 1], [2, 2]]
+
+
+@pytest.mark.filterwarnings("ignore:The fit rests")
+def test_flat_and_falling_readings_are_merged_and_named():
+    with pytest.warns(tables.InputWarning, match="row 3 and 5"):
+        fit = fitting.fit_wear(path(range(6), [0, 1, 1, 4, 3.9, 5]))
+    assert fit.shape == fitting.fit_wear(path([0, 1, 3, 5], [0, 1, 4, 5])).shape
+
+
+@pytest.mark.parametrize(
+    ("times", "levels", "message"),
+    [
+        ([0, 1, 1], [0, 1, 2], "row 3, column 'time': '1' repeats row 2"),
+        ([0, -1], [0, 1], "row 2, column 'time'"),
+        ([0, 1], [0, None], "row 2, column 'level': a blank cell"),
+        ([0, 1, 2], [9, 8, 6], "must grow with wear"),
+        ([0, 1, 3], [0, 2, 6], "no scatter"),
+    ],
+)
+def test_bad_readings(times, levels, message):
+    with pytest.raises(InputError, match=message):
+        fitting.fit_wear(path(times, levels))
+
+
+def test_the_template_reads():
+    assert len(fitting.read_wear(data_path("examples/wear_template.csv"))) == 8
