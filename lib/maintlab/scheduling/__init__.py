@@ -15,7 +15,7 @@ from maintlab.scheduling._comparisons import (
 )
 from maintlab.scheduling._enumeration import enumerate_plans
 from maintlab.scheduling._evaluate import Schedule, evaluate
-from maintlab.scheduling._files import read_components, write_plan
+from maintlab.scheduling._files import read_components, work_list, write_plan
 from maintlab.scheduling._genetic import Evolution, genetic_algorithm
 from maintlab.scheduling._model import Component, Infeasible, Problem
 from maintlab.scheduling._solve import Solution, solve
@@ -37,5 +37,6 @@ __all__ = [
     "read_components",
     "solve",
     "trade_off",
+    "work_list",
     "write_plan",
 ]

@@ -28,7 +28,8 @@ def plan_costs(
             age, failures = ageing[i, 3], -at_start
             for period in range(choices):
                 age += 1
-                if action := plans[p, period, i]:
+                action = plans[p, period, i]
+                if action:
                     failures += (age / scale) ** shape * (removed if action == 1 else 1.0)
                     age *= factor if action == 1 else 0.0
                     costs[p] += rates[i, action]

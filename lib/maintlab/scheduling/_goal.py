@@ -106,7 +106,7 @@ def goal_of(problem: Problem, min_reliability: float | None, budget: float | Non
     if min_reliability is not None:
         min_reliability = _checks.share("min_reliability", min_reliability) or None
     if min_reliability is not None:
-        limit = -math.log(min_reliability) + (2e-16 if min_reliability < 1 else 0)
+        limit = -math.log(min_reliability) + 1.2e-16  # the spacing of floats below 1
 
     length, shape, scale = problem.period_length, column(problem, "shape"), column(problem, "scale")
     age, wears = column(problem, "age"), shape > 1

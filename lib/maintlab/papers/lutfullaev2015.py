@@ -1,0 +1,70 @@
+"""Lutfullaev (2015): ten components in series, under a reliability floor or a budget.
+
+The data are Table 4.2.1, which the thesis takes from Moghaddam and Usher (2011). Time is in months
+and costs are in dollars. Its λ is the rate in H(t) = λ t ** β, although the text calls it a scale.
+"""
+
+from dataclasses import dataclass
+
+from maintlab import scheduling
+from maintlab.hazards import Weibull
+
+__all__ = ["ASSUMED_BUDGET", "CASES", "Case", "components", "problem"]
+
+# Rate, shape, age factor, and the costs of a failure, a maintenance and a replacement.
+_TABLE = (
+    (0.00022, 2.20, 0.62, 250, 35, 200),
+    (0.00035, 2.00, 0.58, 240, 32, 210),
+    (0.00038, 2.05, 0.55, 270, 65, 245),
+    (0.00034, 1.90, 0.50, 210, 42, 180),
+    (0.00032, 1.75, 0.48, 220, 50, 205),
+    (0.00028, 2.10, 0.65, 280, 38, 235),
+    (0.00015, 2.25, 0.75, 200, 45, 175),
+    (0.00012, 1.80, 0.68, 225, 30, 215),
+    (0.00025, 1.85, 0.52, 215, 48, 210),
+    (0.00020, 2.15, 0.67, 255, 55, 250),
+)
+# The budget of the runs over 12 and 48 months is not printed.
+ASSUMED_BUDGET = 15_000
+
+
+@dataclass(frozen=True)
+class Case:
+    """A run of the thesis, with the numbers of the appendix's figure and table that show it."""
+
+    figure: int | None
+    table: int | None
+    periods: int = 36
+    shutdown_cost: float = 800
+    min_reliability: float | None = None
+    budget: float | None = None
+
+
+CASES = (
+    Case(None, 1, min_reliability=0.5),
+    Case(1, 2, min_reliability=0.99),
+    Case(2, 3, min_reliability=1.0),
+    Case(3, 4, min_reliability=0.8),
+    Case(4, 5, shutdown_cost=900, min_reliability=0.5),
+    Case(5, 6, shutdown_cost=700, min_reliability=0.5),
+    Case(6, 7, shutdown_cost=1000, min_reliability=0.5),
+    Case(7, None, periods=12, min_reliability=0.5),
+    Case(8, 8, periods=24, min_reliability=0.5),
+    Case(9, 9, periods=12, budget=ASSUMED_BUDGET),
+    Case(10, 10, periods=48, budget=ASSUMED_BUDGET),
+    Case(11, 11, budget=10_000),
+    Case(12, 12, budget=30_000),
+)
+
+
+def components() -> list[scheduling.Component]:
+    """The ten components of Table 4.2.1, all new."""
+    return [
+        scheduling.Component(str(number), Weibull.from_rate(rate, shape), factor, *costs)
+        for number, (rate, shape, factor, *costs) in enumerate(_TABLE, start=1)
+    ]
+
+
+def problem(periods: int = 36, shutdown_cost: float = 800) -> scheduling.Problem:
+    """The ten components over so many months."""
+    return scheduling.Problem(components(), periods, shutdown_cost)
