@@ -81,3 +81,22 @@ def close_figures():
     import matplotlib.pyplot as plt
 
     plt.close("all")
+
+
+@pytest.fixture
+def scheduler():
+    """The address of a Dask cluster of two processes on the loopback interface."""
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 2, "threads_per_worker": 1, "scheduler_port": 0}
+    with distributed.LocalCluster(
+        host="127.0.0.1", dashboard_address="127.0.0.1:0", **options
+    ) as cluster:
+        yield cluster.scheduler_address
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep the notebook tests in one process, so that each notebook runs once."""
+    for item in items:
+        if item.path.parent.name == "notebooks":
+            item.add_marker(pytest.mark.xdist_group("notebooks"))

@@ -128,22 +128,32 @@ class PolynomialHazard(Lifetime):
         _checks.store(self, coefficients=values)
 
     @cached_property
-    def _derivatives(self) -> list[Polynomial]:
-        return [Polynomial([0, *self.coefficients]).trim().deriv(order) for order in range(3)]
+    def _derivatives(self) -> list[list[float]]:
+        """The coefficients of H, h and the slope of h, constant first."""
+        total = Polynomial([0, *self.coefficients]).trim()
+        return [total.deriv(order).coef.tolist() for order in range(3)]
+
+    def _evaluate(self, order: int, age: ArrayLike) -> Any:
+        """Horner's rule; NumPy's own costs several times as much on a short array."""
+        t, (*lower, highest) = np.asarray(age, dtype=float), self._derivatives[order]
+        total: Any = highest if lower else np.full(t.shape, highest)[()]
+        for coefficient in reversed(lower):
+            total = total * t + coefficient
+        return total
 
     @cached_property
     def max_age(self) -> float:
-        roots = sorted(r for r in np.real(self._derivatives[1].roots()).astype(float) if r > 0)
+        roots = sorted(r for r in np.real(np.roots(self._derivatives[1][::-1])) if r > 0)
         return next((float(r) for r in roots if self.hazard(r * (1 + 1e-6)) < 0), math.inf)
 
     def cumulative_hazard(self, age: ArrayLike) -> Any:
-        return self._derivatives[0](np.asarray(age, dtype=float))
+        return self._evaluate(0, age)
 
     def hazard(self, age: ArrayLike) -> Any:
-        return self._derivatives[1](np.asarray(age, dtype=float))
+        return self._evaluate(1, age)
 
     def hazard_slope(self, age: ArrayLike) -> Any:
-        return self._derivatives[2](np.asarray(age, dtype=float))
+        return self._evaluate(2, age)
 
 
 @dataclass(frozen=True, repr=False)

@@ -15,6 +15,7 @@ import functools
 import math
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -59,6 +60,8 @@ def long_run(
 
 def _settled(unit: Unit, pm: AgePolicy) -> Stop | None:
     """The average stop, or None if the age grows without end."""
+    if _factor_range(unit)[1] == 0 and (pm.age_factor == 0 or pm.age == math.inf):
+        unit = replace(unit, kijima=2)  # alike from age 0; Kijima I would freeze any other age
     life, highest = unit.lifetime, _highest_age(unit, pm)
     only_older = _repairs_never_rejuvenate(unit)
     if only_older and (pm.age == math.inf or pm.age_factor == 1):
@@ -94,7 +97,7 @@ def _refined(unit: Unit, solve: Callable[[int], Stop], coarse: Stop) -> Stop:
         coarse = fine
     raise InputError(
         f"the limiting availability with lifetime {unit.lifetime} cannot be found to 1e-6: "
-        "its tail is too heavy or its density too rough; use simulate"
+        "its tail is too heavy, its density too rough, or PM too many failures away; use simulate"
     )
 
 
@@ -104,8 +107,7 @@ def _factor_range(unit: Unit) -> tuple[float, float]:
 
 
 def _repairs_never_rejuvenate(unit: Unit) -> bool:
-    least, most = _factor_range(unit)
-    return most > 0 if unit.kijima == 1 else least == 1
+    return unit.kijima == 1 or _factor_range(unit)[0] == 1
 
 
 def _highest_age(unit: Unit, pm: AgePolicy) -> float:

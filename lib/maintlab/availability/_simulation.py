@@ -171,19 +171,19 @@ class _Run:
         ends = BeyondModelError.possible(unit)
         inputs = [unit.age_factor, unit.repair_time, pm.duration]
         constants = [np.full(size, x) if isinstance(x, float) else None for x in inputs]
+        rules = (unit.kijima == 1, pm.age, pm.trigger == "uptime", pm.age_factor, self.horizon)
         while live and not self.stopped.is_set():
             # A logarithm of uniforms is quicker here than NumPy's exponential generator.
             log_survival = np.log(1 - generator.random(live))
             failure_age = failure_ages(age[:live], log_survival)
             if ends:
                 self._check_model(clock[:live], age[:live], failure_age)
-            drawn = [
+            factor, repair, duration = (
                 np.asarray(x.rvs(size=live, random_state=generator), float) if c is None else c
                 for x, c in zip(inputs, constants, strict=True)
-            ]
-            rules = (unit.kijima == 1, pm.age, pm.trigger == "uptime", pm.age_factor)
+            )
             live, failures, pms = _advance(
-                clock, age, late, failure_age, *drawn, *rules, self.horizon, tally.changes
+                clock, age, late, failure_age, factor, repair, duration, rules, tally.changes
             )
             tally.failures, tally.pms, stops = tally.failures + failures, tally.pms + pms, stops + 1
             if stops % 32 == 0 and live:
@@ -218,14 +218,11 @@ def _advance(
     age_factor: np.ndarray,
     repair_time: np.ndarray,
     pm_time: np.ndarray,
-    kijima_1: bool,
-    pm_age: float,
-    by_uptime: bool,
-    pm_factor: float,
-    horizon: float,
+    rules: tuple[bool, float, bool, float, float],
     changes: np.ndarray,
 ) -> tuple[int, int, int]:
     """Take each live history through its next stop. Returns live histories, failures and PMs."""
+    kijima_1, pm_age, by_uptime, pm_factor, horizon = rules
     points, live = len(changes) - 1, len(failure_age)
     failures = pms = going = 0
     scale = points / horizon

@@ -81,26 +81,28 @@ class MetaModel(Result):
         warnings.warn(message, ExtrapolationWarning, stacklevel=2)
         return float(low if first >= last else high)
 
-    def _points(self, points: Any) -> pd.DataFrame:
+    def _points(self, points: Any) -> np.ndarray:
+        """The points as rows of an array, with the factors in the design's order."""
         if missing := [name for name in self.design if name not in points]:
             raise InputError(f"the meta-model needs a value for {', '.join(map(str, missing))}")
         columns = [_checks.series(str(name), np.atleast_1d(points[name])) for name in self.design]
         if len({len(column) for column in columns} - {1}) > 1:
             raise InputError("the factors must have equally many values, or one")
-        return pd.DataFrame(dict(zip(self.design, np.broadcast_arrays(*columns), strict=True)))
+        return np.column_stack(np.broadcast_arrays(*columns))
 
-    def _evaluate(self, table: pd.DataFrame) -> np.ndarray:
-        return _terms(table)[0].to_numpy() @ self.coefficients["coefficient"].to_numpy()
+    def _evaluate(self, points: np.ndarray) -> np.ndarray:
+        return _columns(points) @ self.coefficients["coefficient"].to_numpy()
 
-    def _warn_outside(self, table: pd.DataFrame) -> None:
-        low, high = self.design.min(), self.design.max()
-        runs, points = ((2 * x - low - high) / (high - low) for x in (self.design, table))
-        outside = (points.abs().max(axis=1) > 1 + 1e-9) | (
-            (points**2).sum(axis=1) > (runs**2).sum(axis=1).max() + 1e-9
-        )
+    def _warn_outside(self, points: np.ndarray) -> None:
+        design = self.design.to_numpy()
+        low, high = design.min(axis=0), design.max(axis=0)
+        runs, coded = ((2 * x - low - high) / (high - low) for x in (design, points))
+        outside = abs(coded).max(axis=1) > 1 + 1e-9
+        outside |= (coded**2).sum(axis=1) > (runs**2).sum(axis=1).max() + 1e-9
         if outside.any():
-            first = ", ".join(f"{k} = {v:g}" for k, v in table[outside].iloc[0].items())
-            message = f"{outside.sum()} of {len(table)} points lie outside the design, as {first}"
+            pairs = zip(self.design, points[outside][0], strict=True)
+            first = ", ".join(f"{name} = {value:g}" for name, value in pairs)
+            message = f"{outside.sum()} of {len(points)} points lie outside the design, as {first}"
             warnings.warn(message, ExtrapolationWarning, stacklevel=3)
 
 
@@ -116,10 +118,11 @@ def fit_quadratic(design: pd.DataFrame, response: ArrayLike) -> MetaModel:
     design, y = design.astype(float), _checks.series("response", response)
     if len(y) != len(design):
         raise InputError(f"the design has {len(design)} runs but the response has {len(y)} values")
-    terms, groups = _terms(design)
+    terms, groups = _terms([str(name) for name in design])
+    x = _columns(design.to_numpy())
     # Columns of like size keep the fit well conditioned, whatever the factors' units.
-    sizes = terms.abs().max().replace(0, 1).to_numpy()
-    x = terms.to_numpy() / sizes
+    sizes = np.where(x.any(axis=0), abs(x).max(axis=0), 1)
+    x /= sizes
     if not 1 < x.shape[1] < len(y) or np.linalg.matrix_rank(x) < x.shape[1]:
         raise InputError(
             f"these {len(y)} runs cannot tell the {x.shape[1]} terms of a quadratic apart and "
@@ -131,7 +134,7 @@ def fit_quadratic(design: pd.DataFrame, response: ArrayLike) -> MetaModel:
     leverage = fit.get_influence().hat_matrix_diag
     press = math.inf if leverage.max() > 1 - 1e-9 else np.sum((fit.resid / (1 - leverage)) ** 2)
     columns = {"coefficient": fit.params / sizes, "standard_error": fit.bse / sizes}
-    coefficients = pd.DataFrame(columns | {"t": fit.tvalues, "p": fit.pvalues}, terms.columns)
+    coefficients = pd.DataFrame(columns | {"t": fit.tvalues, "p": fit.pvalues}, terms)
     return MetaModel(
         design=design,
         coefficients=coefficients.rename_axis("term"),
@@ -146,15 +149,18 @@ def fit_quadratic(design: pd.DataFrame, response: ArrayLike) -> MetaModel:
     )
 
 
-def _terms(table: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
-    """The columns of the regression, and the group that each belongs to."""
-    x = {name: table[name].to_numpy() for name in table}
-    terms = [("constant", "constant", np.ones(len(table)))]
-    terms += [(str(a), "linear", x[a]) for a in x]
-    terms += [(f"{a}*{a}", "square", x[a] ** 2) for a in x]
-    terms += [(f"{a}*{b}", "interaction", x[a] * x[b]) for a, b in itertools.combinations(x, 2)]
-    names, groups, columns = zip(*terms, strict=True)
-    return pd.DataFrame(np.column_stack(columns), columns=names), np.array(groups)
+def _columns(points: np.ndarray) -> np.ndarray:
+    """The regressors: a constant, the factors, their squares and their products in pairs."""
+    first, second = np.triu_indices(points.shape[1], 1)
+    products = points[:, first] * points[:, second]
+    return np.column_stack([np.ones(len(points)), points, points**2, products])
+
+
+def _terms(factors: list[str]) -> tuple[list[str], np.ndarray]:
+    """The name and the group of each of the `_columns`."""
+    pairs = [f"{a}*{b}" for a, b in itertools.combinations(factors, 2)]
+    groups = np.repeat(["constant", *_GROUPS], [1, len(factors), len(factors), len(pairs)])
+    return ["constant", *factors, *(f"{a}*{a}" for a in factors), *pairs], groups
 
 
 def _anova(fit: Any, groups: np.ndarray) -> pd.DataFrame:

@@ -2,3 +2,5 @@
 
 The printed values are in ``data/<module name>/published*.csv``.
 """
+
+__all__: list[str] = []

@@ -119,7 +119,7 @@ def _manager(scratch: Path, directory: Path | None) -> type[AsyncKernelManager]:
         def kernel_spec(self) -> KernelSpec:
             return KernelSpec(argv=[*command, "--log-level=ERROR"], language="python")
 
-        async def start_kernel(self, **options: Any) -> None:
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             # Socket files cannot collide as ports do when kernels start together.
             if os.name == "posix" and len(os.fsencode(scratch)) < 90:
                 self.transport, self.ip = "ipc", str(scratch / "socket")
@@ -129,7 +129,7 @@ def _manager(scratch: Path, directory: Path | None) -> type[AsyncKernelManager]:
             await super().start_kernel(**options)
             _running.add(self)
 
-        async def cleanup_resources(self, restart: bool = False) -> None:
+        async def cleanup_resources(self, restart: bool = False) -> None:  # type: ignore[override]
             _running.discard(self)
             await super().cleanup_resources(restart)
 

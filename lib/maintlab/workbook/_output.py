@@ -45,7 +45,7 @@ def check(out: Path, notebooks: list[Notebook]) -> None:
 def publish(out: Path, execution: Execution, quick: bool) -> None:
     """Put a finished notebook's results in place of its earlier ones."""
     name, earlier = execution.notebook.name, records(out)
-    record = {
+    record: dict[str, Any] = {
         "title": execution.notebook.title,
         "finished": datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
         "seconds": round(execution.seconds, 1),

@@ -28,7 +28,8 @@ def read(path: Path) -> dict[str, Any]:
         values = yaml.load(text, Loader=yaml.BaseLoader)  # builds only text, lists and dicts
         if not isinstance(values, dict):
             raise InputError(f"{path} must hold lines of the form 'name: value'")
-        names = [key.value for key, _ in yaml.compose(text, Loader=yaml.BaseLoader).value]
+        root: Any = yaml.compose(text, Loader=yaml.BaseLoader)
+        names = [key.value for key, _ in root.value]
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
     if twice := [name for name in values if names.count(name) > 1]:

@@ -36,7 +36,7 @@ def sweep(
     _output.check(out, [notebook])
     table = tables.read_table(path)
     shown, rows = _rows(table, notebook)
-    cases = [{"given": {**given, **row}} for row in rows]
+    cases: list[dict[str, Any]] = [{"given": {**given, **row}} for row in rows]
     for case in cases:
         case["files"] = _digests(Path(v) for v in case["given"].values() if isinstance(v, str))
     library = _digests(sorted(Path(maintlab.__file__).parent.rglob("*.py")))
@@ -59,7 +59,8 @@ def sweep(
 def _rows(table: tables.Table, notebook: Notebook) -> tuple[pd.DataFrame, list[dict[str, Any]]]:
     """The table with tidy headers, and each row's parameters. A blank cell sets nothing."""
     known = {name.lower(): name for name in notebook.parameters}
-    columns, records = {}, table.records()
+    columns: dict[str, list[Any]] = {}
+    records = table.records()
     for header in table.headers:
         key = "_".join(header.lower().replace("-", " ").split())
         name = known.get(key, key)

@@ -6,7 +6,7 @@ pm_age. The Weibull scale is 1 and repairs follow Kijima II.
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -41,7 +41,7 @@ PM_FACTORS = FACTORS | {"pm_time": [0.01, 0.03], "pm_age": [0.37, 1.44]}
 PM_AGES = {8: [0.37, 0.584, 0.798, 1.012, 1.226, 1.44], 10: [0.27, 0.54, 0.81, 1.08, 1.35, 1.625]}
 _REPLICATIONS = 153_664
 
-Case = Mapping[str, float] | pd.Series
+_Case: TypeAlias = Mapping[str, float] | pd.Series
 
 
 def is_thesis_run(horizon: float, replications: int) -> bool:
@@ -75,7 +75,7 @@ def random_cases(pm: bool = False) -> pd.DataFrame:
     return pd.read_csv(data_path(f"alaswad2012/{name}"), index_col="experiment")
 
 
-def model(case: Case) -> tuple[availability.Unit, availability.AgePolicy | None]:
+def model(case: _Case) -> tuple[availability.Unit, availability.AgePolicy | None]:
     """The unit of a case, and its PM policy if it has one."""
     unit = availability.Unit(Weibull(case["shape"]), case["age_factor"], case["repair_time"])
     return unit, availability.AgePolicy(
@@ -83,7 +83,7 @@ def model(case: Case) -> tuple[availability.Unit, availability.AgePolicy | None]
     ) if "pm_age" in case else None
 
 
-def exact(case: Case) -> float:
+def exact(case: _Case) -> float:
     """The limiting availability of a case."""
     return availability.limiting(*model(case))
 
@@ -160,7 +160,7 @@ def regression_report(fit: experiments.MetaModel) -> pd.Series:
     return pd.concat([flat(fit.coefficients), pd.Series(summary), flat(fit.anova)])
 
 
-def availability_loss(case: Case, fit: experiments.MetaModel) -> pd.Series:
+def availability_loss(case: _Case, fit: experiments.MetaModel) -> pd.Series:
     """A row of Table 2.17: the best PM age and the meta-model's, both evaluated exactly."""
     best = _best_age(model(case)[0], case["pm_time"])
     age = fit.optimum("pm_age", case)

@@ -1,0 +1,67 @@
+"""What holds for all notebooks, found by glob."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from maintlab.workbook import _notebook, _scorecard
+
+ROOT = Path(__file__).resolve().parents[2]
+NAMES = sorted(path.stem for path in ROOT.glob("notebooks/*.ipynb"))
+PAPERS = sorted({path.parent.name for path in ROOT.glob("data/*/published*.csv")})
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_has_the_shape_of_a_lesson(name):
+    (notebook,) = _notebook.find([name])
+    cells = notebook.node().cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    for heading in ("Learning goals", "Notation", "What we learned", "Exercises"):
+        assert f"## {heading}" in prose
+    assert not any(cell.get("outputs") for cell in cells)
+    (parameters,) = [cell for cell in cells if _notebook.tagged(cell, "parameters")]
+    assert all(re.fullmatch(r"\w+ = [^=]+  # [^=]+", x) for x in parameters.source.splitlines())
+    exercises = [i for i, cell in enumerate(cells) if _notebook.tagged(cell, "exercise")]
+    assert len(exercises) >= 3
+    for i in exercises:
+        assert _notebook.tagged(cells[i + 1], "solution")
+        assert cells[i + 1].source.startswith("<details>") and "```python" in cells[i + 1].source
+    assert set(re.findall(r"\]\((\w+)\.ipynb\)", prose)) <= set(NAMES)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_runs_with_its_solutions_and_nothing_differs(name, executed):
+    run = executed(name)
+    assert run.scorecard.query("status == 'differs'").to_dict("records") == []
+    assert run.headline and all(value == value for value in run.headline.values())
+    lesson = [cell for cell in run.node.cells if not _notebook.tagged(cell, "solution")]
+    outputs = [output for cell in lesson for output in cell.get("outputs", [])]
+    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    assert any("draw_seconds" in str(output.get("metadata")) for output in outputs)
+    page = (run.folder / f"{name}.html").read_text("utf-8")
+    assert not re.search(r'<script|src="http|class="latex"|<mi>\\', page)
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_every_printed_number_is_scored_once(paper, executed):
+    scores = pd.concat(executed(name).scorecard for name in NAMES).query("paper == @paper")
+    scored = Counter(zip(scores["item"], scores["quantity"], strict=True))
+    assert scored == Counter(_scorecard.published(paper).index)
+
+
+def test_no_two_notebooks_save_the_same_file(executed):
+    files = Counter(p.name for name in NAMES for p in executed(name).folder.glob("[ft]*/*"))
+    assert [name for name, count in files.items() if count > 1] == []
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_coverage_points_to_what_is_there(paper, executed):
+    files = ROOT.glob(f"data/{paper}/coverage*.csv")
+    for row in pd.concat(pd.read_csv(file, keep_default_na=False) for file in files).itertuples():
+        assert row.notebook in NAMES or (row.remark and not row.notebook)
+        if row.notebook and row.item.startswith("Figure") and not row.remark:
+            stem = f"{paper}_figure_{row.item.split()[1]}"
+            assert list(executed(row.notebook).folder.glob(f"figures/{stem}*.png")), row.item
