@@ -1,8 +1,10 @@
 """Descent to a local minimum of the cost rate.
 
-`descend` is Newton's method on C(x) - g T(x), with g reset to the current cost rate at each step
-as in Dinkelbach (1967). A step minimises the quadratic model over x >= 0, so an interval that
-collapses is exactly 0. Every test is on a ratio, so the units of time and money do not matter.
+`descend` is Newton's method for the ratio g = C / T. A step replaces C by its quadratic model and
+goes to the least ratio of that model to T, so one step solves a quadratic hazard. If that would
+make an interval negative, it minimises the model less g T over x >= 0 instead, as in Dinkelbach's
+method, and an interval that collapses is exactly 0. Every test is on a ratio, so the units of time
+and money do not matter.
 
 `descend_on_squares` is the paper's way: it writes x = u² and leaves u unconstrained.
 """
@@ -18,6 +20,8 @@ _PATIENCE = 12
 _ROUNDING = 1e-14
 _AIM = 1e-11
 _CONVERGED = 1e-7
+# Added in turn to the diagonal of a scaled Hessian, until it is positive definite.
+_SHIFTS = (1e-13, *(10 ** (k / 2) for k in range(-12, 24)))
 
 
 @dataclass(frozen=True)
@@ -60,48 +64,63 @@ def _residual(x: np.ndarray, excess: np.ndarray) -> float:
 
 def _step(x: np.ndarray, excess: np.ndarray, curvature: np.ndarray) -> np.ndarray:
     """The Newton step that keeps x >= 0. Collapsed intervals that cost more to open stay shut."""
-    from scipy.linalg.lapack import dpotrf, dpotrs, dtrtrs
+    from scipy.linalg.lapack import dpotrs
 
-    step, free = np.zeros(len(x)), np.flatnonzero((x > 0) | (excess < 0))
+    step, life, (free,) = np.zeros(len(x)), x.sum(), ((x > 0) | (excess < 0)).nonzero()
     if len(free) < len(x):
         x, excess, curvature = x[free], excess[free], curvature[free][:, free]
-    # Where the cost is flat, the damping keeps a step to a few intervals' length. It vanishes
-    # with the excess, so the last steps are Newton's own.
-    damping = (np.abs(excess) + _AIM) / (4 * (x + x.sum() / len(x)))
-    scale = (np.abs(curvature.diagonal()) + damping) ** -0.5
-    matrix = curvature * scale * scale[:, None]
-    diagonal = matrix.diagonal() + damping * scale**2
-    for shift in (0, *10.0 ** np.arange(-6, 12, 0.5)):
-        matrix.flat[:: len(x) + 1] = diagonal + shift
-        factor, failed = dpotrf(matrix, lower=True)
-        if not failed:
-            break
-    if failed or not np.isfinite(factor).all():
+    # Where the cost is flat, a least curvature keeps the step to a few intervals' length.
+    factor, scale = _factorised(curvature, (np.abs(excess) + _AIM) / (4 * (x + life / len(x))))
+    if factor is None:
         return step
-    change = -scale * dpotrs(factor, scale * excess, lower=True)[0]
-    if (x + change < 0).any():
-        from scipy.optimize import nnls
-
-        target = factor.T @ (x / scale) - dtrtrs(factor, scale * excess, lower=True)[0]
-        size = np.abs(target).max()
-        try:
-            ends = scale * size * nnls(factor.T, target / size, maxiter=30 * len(x))[0]
-        except (RuntimeError, ValueError):
-            ends = np.maximum(x + change, 0)
-        change = ends - x
+    sides = np.array([scale * excess, scale])
+    solved = dpotrs(factor, sides.T, lower=True)[0]
+    # The share of the cost rate that the model can save is a root of a quadratic equation.
+    (ee, e1), (_, ones) = (sides @ solved).tolist()
+    room = (life - e1) * (life - e1) - ee * ones
+    saving = ee / (life - e1 + room**0.5) if life > e1 and room > 0 else 0.0
+    change = -scale * (solved[:, 0] + saving * solved[:, 1])
+    if (x + change).min() < 0:
+        change = scale * _nearest_feasible(factor, x / scale - solved[:, 0]) - x
     step[free] = change
     return step
+
+
+def _factorised(curvature: np.ndarray, least: np.ndarray) -> tuple[np.ndarray | None, np.ndarray]:
+    """The Cholesky factor of a Hessian scaled to a unit diagonal and made positive definite."""
+    from scipy.linalg.lapack import dpotrf
+
+    size = np.maximum(np.abs(curvature.diagonal()), least)
+    scale = size**-0.5
+    matrix = curvature * scale * scale[:, None]
+    diagonal = 1 + np.minimum(2 * matrix.diagonal(), 0)
+    for shift in _SHIFTS:
+        matrix.flat[:: len(size) + 1] = diagonal + shift
+        factor, failed = dpotrf(matrix, lower=True)
+        if not failed:
+            return factor if np.isfinite(factor).all() else None, scale
+    return None, scale
+
+
+def _nearest_feasible(factor: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """The model's least point with no negative entry, given its least point of all."""
+    from scipy.optimize import nnls
+
+    unit = np.abs(wanted).max()
+    try:
+        return unit * nnls(factor.T, factor.T @ wanted / unit, maxiter=30 * len(wanted))[0]
+    except (RuntimeError, ValueError):
+        return np.maximum(wanted, 0)
 
 
 def _line_search(
     objective: Objective, x: np.ndarray, rate: float, step: np.ndarray, slope: float
 ) -> tuple[np.ndarray, float] | None:
     """The whole step if it lowers the cost rate enough, or else the best of its fractions."""
-    if not step.any():
-        return None
-    whole = float(objective.rate(x + step))
+    end = x + step
+    whole = float(objective.rate(end))
     if whole <= rate * (1 + 0.1 * min(slope, 0) + _ROUNDING):
-        return x + step, whole
+        return end, whole
     trials = x + np.outer(2.0 ** -np.arange(0, 40, 0.5), step)
     rates = objective.rate(trials)
     best = rates.argmin()

@@ -18,11 +18,14 @@ and no schedule beats g. The conditions are checked in floating point, to seven 
 With one failure mode the prices are all equal, so the proof succeeds under Kijima II for any
 factors, and under Kijima I for age factors that do not fall, with any share unmaintainable. For the
 paper's quadratic this settles what its section 3 only observes: there is no second minimum.
+
+Several terms together may have no such prices. If all are quadratic there is a second chance: the
+Hessian is then the same everywhere, and C is convex in x if it is positive definite.
 """
 
 import numpy as np
 
-from maintlab.hazards import PolynomialHazard, Weibull
+from maintlab.hazards import Lifetime, PolynomialHazard, Weibull
 from maintlab.sequential._newton import Point
 from maintlab.sequential._objective import Objective, Term
 
@@ -31,9 +34,13 @@ _ROUNDING = 1e-14
 
 
 def is_global(objective: Objective, point: Point) -> bool:
-    """Whether the argument above shows that no intervals of this count do better."""
+    """Whether either argument shows that no intervals of this count do better."""
     if not point.converged or objective.overreach(point.x):
         return False
+    return _priced(objective, point) or _convex_quadratic(objective, point)
+
+
+def _priced(objective: Objective, point: Point) -> bool:
     total = np.zeros(objective.count)
     for term in objective.terms:
         prices = _prices(term, point)
@@ -43,13 +50,26 @@ def is_global(objective: Objective, point: Point) -> bool:
     return bool((total >= point.rate * (1 - _TOLERANCE)).all())
 
 
+def _convex_quadratic(objective: Objective, point: Point) -> bool:
+    from scipy.linalg.lapack import dpotrf
+
+    quadratic = all(_is_quadratic(term.lifetime) for term in objective.terms)
+    return quadratic and not dpotrf(objective.curvature(point.x, point.rate), lower=True)[1]
+
+
+def _is_quadratic(lifetime: Lifetime) -> bool:
+    if isinstance(lifetime, PolynomialHazard):
+        return not any(lifetime.coefficients[2:])
+    return isinstance(lifetime, Weibull) and lifetime.shape in (1, 2)
+
+
 def _prices(term: Term, point: Point) -> np.ndarray | None:
     """The highest prices that the argument allows for a term, or None if it allows none."""
     lifetime, factor = term.lifetime, term.ages.factor
     if isinstance(lifetime, Weibull) and lifetime.shape >= 1:
         linear, power = lifetime.shape == 1, True
     elif isinstance(lifetime, PolynomialHazard) and min(lifetime.coefficients) >= 0:
-        linear, power = not any(lifetime.coefficients[1:]), not any(lifetime.coefficients[2:])
+        linear, power = not any(lifetime.coefficients[1:]), _is_quadratic(lifetime)
     else:
         return None
     prices, ages = term.gradient(point.x).tolist(), term.ages
@@ -59,12 +79,13 @@ def _prices(term: Term, point: Point) -> np.ndarray | None:
     second_rule = ((ages.carry == factor) | ~ages.start.any(axis=1))[:-1].all()
     if not (power or second_rule):
         return None
-    following = np.ones(len(factor)) if second_rule else factor
+    following = 1.0 if second_rule else factor[1:]
+    ratios = (following / factor[:-1] * (1 - _ROUNDING)).tolist()
     # A step in z is a step in x over the hazard. Where a steep hazard is still next to nothing, an
     # error in a price counts for that much more, so it is measured against the hazard there.
-    allowed = _TOLERANCE * term.weights * lifetime.hazard(ages.spans(point.x)[1])
+    allowed = (_TOLERANCE * term.weights * lifetime.hazard(ages.spans(point.x)[1])).tolist()
     for k in np.flatnonzero(factor[:-1]).tolist():
-        highest = prices[k] * following[k + 1] / factor[k] * (1 - _ROUNDING)
+        highest = prices[k] * ratios[k]
         if point.x[k + 1] == 0:
             prices[k + 1] = min(prices[k + 1], highest)
         elif prices[k + 1] > highest + allowed[k]:

@@ -93,14 +93,21 @@ def evaluate(problem: Problem, intervals: Sequence[float] | np.ndarray) -> Sched
     """
     _checks.instance("problem", problem, Problem)
     given = listed("intervals", intervals, "a list of the times between PMs")
-    count = checked_count(problem, "the number of intervals", len(given))
+    checked_count(problem, "the number of intervals", len(given))
     x = np.array([_checks.non_negative(*named) for named in given])
     if not x.any():
         raise InputError("intervals must not all be 0: a life of no length has no cost rate")
+    return priced(problem, x)
+
+
+def priced(problem: Problem, x: np.ndarray) -> Schedule:
+    """`evaluate`, for an array of intervals that needs no checking."""
+    count, own = len(x), Ages(problem, len(x)).spans(x)
     total, failures, running = fixed_cost(problem, count), np.zeros(count), np.zeros(count)
     with np.errstate(all="ignore"):
         for source in sources(problem):
-            lifetime, ages = source.mode.lifetime, Ages(source.mode, count).spans(x)
+            lifetime = source.mode.lifetime
+            ages = own if source.mode is problem else Ages(source.mode, count).spans(x)
             limit = min(lifetime.max_age, problem.max_age)
             if source.failures and ages.max() > limit:
                 raise InputError(
@@ -114,7 +121,7 @@ def evaluate(problem: Problem, intervals: Sequence[float] | np.ndarray) -> Sched
         cost_rate = float(total / x.sum())
     if not 0 < cost_rate < np.inf:
         raise InputError(f"the cost rate of intervals {_checks.shown(x)} is beyond any float")
-    start, end = Ages(problem, count).spans(x)
+    start, end = own
     for array in (x, start, end, failures, running):
         array.flags.writeable = False
     return Schedule(x, cost_rate, start, end, failures, running)

@@ -44,7 +44,7 @@ class Found:
 
 def natural_lives(sources: list[tuple[Source, Reach]], fixed: float) -> np.ndarray:
     """Roughly, the lives at which the cost rate without PM has a local minimum, best first."""
-    lives = 2.0 ** np.arange(-320, 320)
+    lives = np.ldexp(1.0, np.arange(-320, 320))
     rates = Objective(sources, 1, fixed).rate(lives[:, None])
     if not 0 < rates.argmin() < len(lives) - 1:
         raise InputError(
@@ -64,6 +64,10 @@ def best_intervals(objective: Objective, lives: np.ndarray, thorough: bool) -> F
     used = np.minimum(2 ** np.arange((count - 1).bit_length() + 1), count)
     even = stretched(objective, np.arange(count) < used[:, None], lives[0])
     best = descend(objective, even[0])
+    # If PM makes no difference, any split of the life is as good. Say so by collapsing them all.
+    merged = best.x.sum() * (np.arange(count) == 0)
+    if count > 1 and objective.rate(merged) <= best.rate * (1 + TIE / 1000):
+        best = descend(objective, merged)
     if is_global(objective, best):
         return Found(best, True, None)
     best = _improved(objective, best, np.outer(lives[1:], np.arange(count) == 0))
@@ -73,7 +77,7 @@ def best_intervals(objective: Objective, lives: np.ndarray, thorough: bool) -> F
     # Far-off schedules are slow to descend from, so those that are dearer by far are left.
     far = [x for x in _to_the_limit(objective, best.x) if objective.rate(x) < 2 * best.rate]
     best = _improved(objective, best, far)
-    if thorough and not best.converged and not objective.overreach(best.x):
+    if not best.converged and not objective.overreach(best.x):
         cornered = descend_on_squares(objective, best.x + 1e-4 * best.x.mean(), "BFGS")
         best = min(best, cornered, key=lambda point: point.rate)
     return Found(best, is_global(objective, best), objective.overreach(best.x))

@@ -16,7 +16,7 @@ from maintlab.sequential._objective import Objective
 from maintlab.sequential._problem import MAX_INTERVALS, Problem, checked_count, most_intervals
 from maintlab.sequential._proof import is_global
 from maintlab.sequential._reach import Reach, reach
-from maintlab.sequential._schedule import Schedule, evaluate
+from maintlab.sequential._schedule import Schedule, priced
 from maintlab.sequential._search import Found, best_count, best_intervals, natural_lives, stretched
 from maintlab.sequential._terms import Source, fixed_cost, sources
 
@@ -167,5 +167,5 @@ def _solution(problem: Problem, found: Found) -> Solution:
             f"run to age {term.reach.age:.4g}, {term.reach.ending}"
         )
     x = found.point.x
-    schedule = evaluate(problem, np.where(x > _NEGLIGIBLE * x.sum(), x, 0))
+    schedule = priced(problem, np.where(x > _NEGLIGIBLE * x.sum(), x, 0))
     return Solution(**vars(schedule), converged=found.point.converged, proven=found.proven)

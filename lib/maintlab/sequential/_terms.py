@@ -11,15 +11,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from maintlab.hazards import Lifetime, PolynomialHazard, virtual_age
-from maintlab.sequential._problem import Factor, FailureMode, Problem, per_pm
+from maintlab.hazards import PolynomialHazard, virtual_age
+from maintlab.sequential._problem import FailureMode, Problem, per_pm
 
 
 @dataclass(frozen=True)
 class Source:
     """A mode, the share of its hazard that counts, and the price of one of its events."""
 
-    mode: FailureMode
+    mode: FailureMode | Problem
     share: float
     price: float
     failures: bool = True
@@ -28,20 +28,17 @@ class Source:
 def sources(problem: Problem) -> list[Source]:
     """Everything in the problem that fails or costs more with age."""
 
-    def aging(lifetime: Lifetime, age: Factor, hazard: Factor) -> FailureMode:
-        return FailureMode(lifetime, kijima=problem.kijima, age_factor=age, hazard_factor=hazard)
-
     found, lost, price = [], problem.unmaintainable, problem.repair_cost
     if lost < 1:
-        main = aging(problem.lifetime, problem.age_factor, problem.hazard_factor)
-        found.append(Source(main, 1 - lost, price))
+        found.append(Source(problem, 1 - lost, price))
     if lost > 0:
-        found.append(Source(aging(problem.lifetime, 1, 1), lost, price))
+        found.append(Source(FailureMode(problem.lifetime, kijima=2, age_factor=1), lost, price))
     for mode in problem.other_modes:
         found.append(Source(mode, 1, price if mode.repair_cost is None else mode.repair_cost))
     if any(problem.running_cost):
         integral = PolynomialHazard([r / (k + 1) for k, r in enumerate(problem.running_cost)])
-        found.append(Source(aging(integral, problem.age_factor, 1), 1, 1, failures=False))
+        running = FailureMode(integral, kijima=problem.kijima, age_factor=problem.age_factor)
+        found.append(Source(running, 1, 1, failures=False))
     return found
 
 
@@ -53,10 +50,11 @@ class Ages:
     """
 
     def __init__(self, mode: FailureMode | Problem, count: int) -> None:
-        self.factor = np.append(per_pm(mode.age_factor, count - 1), 1.0)
+        self.factor = np.concatenate([per_pm(mode.age_factor, count - 1), [1.0]])
         self.carry = virtual_age(1.0, 1.0, self.factor, mode.kijima)
-        lag = np.subtract.outer(np.arange(count), np.arange(count))
-        steps = np.where(lag > 1, self.carry[np.arange(count) - 1, None], 1.0)
+        k = np.arange(count)
+        lag = k[:, None] - k
+        steps = np.where(lag > 1, self.carry[k - 1, None], 1.0)
         # kept[k, j]: the share of the age just after PM j that is left when interval k starts.
         self.kept = steps.cumprod(axis=0) * (lag > 0)
         self.start = self.kept * self.factor
@@ -69,7 +67,7 @@ class Ages:
 
 def multipliers(source: Source, count: int) -> np.ndarray:
     """What multiplies the hazard in each interval: the paper's A, times the source's share."""
-    return np.append(source.share, per_pm(source.mode.hazard_factor, count - 1)).cumprod()
+    return np.concatenate([[source.share], per_pm(source.mode.hazard_factor, count - 1)]).cumprod()
 
 
 def fixed_cost(problem: Problem, count: int) -> float:

@@ -54,17 +54,12 @@ def timelines(
         (square,) = ax.plot(schedule.life, rate, "s", color="C1", fillstyle="none", markersize=8)
         # Labels of nearly equal cost rates move up, out of one another's way.
         height = max(rate, height + 0.07 * span)
-        leader = {"arrowstyle": "-", "color": "0.6", "linewidth": 0.6, "shrinkB": 7}
-        ax.annotate(
-            literal(label),
-            (schedule.life, rate),
-            (1.08 * longest, height),
-            va="center",
-            arrowprops=leader | {"relpos": (0, 0.5)},
-        )
+        ax.plot([schedule.life, 1.08 * longest], [rate, height], ":", color="0.6", linewidth=0.7)
+        ax.text(1.09 * longest, height, literal(label), va="center")
     ax.set(xlim=(0, 1.36 * longest), ylim=(low - 0.1 * span, height + 0.25 * span))
     ax.set_xlabel(f"Time ({literal(time_unit)})")
-    ax.set_ylabel(f"Cost rate (cost / {literal(time_unit)})")
+    singular = time_unit.removesuffix("s") if len(time_unit) > 2 else time_unit
+    ax.set_ylabel(f"Cost rate (cost / {literal(singular)})")
     ax.grid(axis="y", visible=False)
     ax.legend([dots, square], ["PM", "replacement"], loc="upper left", ncols=2)
     return ax
