@@ -1,8 +1,12 @@
-"""From a failure log and the costs of repair and PM to a recommendation that can be acted on."""
+"""From a user's data to a recommendation that can be acted on, in numbers and in words.
+
+`recommend` advises on PM from a failure log; `recommend_plan` on shutdowns from components.
+"""
 
 from maintlab.advice import plots
 from maintlab.advice._advice import Advice
+from maintlab.advice._plans import PlanAdvice, recommend_plan
 from maintlab.advice._recommend import recommend
 from maintlab.advice._statement import Statement
 
-__all__ = ["Advice", "Statement", "plots", "recommend"]
+__all__ = ["Advice", "PlanAdvice", "Statement", "plots", "recommend", "recommend_plan"]

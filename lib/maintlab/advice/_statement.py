@@ -33,6 +33,11 @@ def rounded(value: float) -> str:
     return f"{short:,.{max(2 - math.floor(math.log10(abs(short))), 0)}f}"
 
 
+def amount(value: float) -> str:
+    """A sum or a count: whole from 100 up, and three significant digits below."""
+    return f"{value:,.0f}" if 100 <= value < 1e15 else rounded(value)
+
+
 def percent(share: float) -> str:
     """A share in whole percent, with a true minus sign; never rounded up to 100%."""
     whole = min(round(100 * share), 99) if share < 1 else round(100 * share)
