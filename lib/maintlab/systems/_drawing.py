@@ -53,7 +53,8 @@ def draw(tree: FaultTree, depth: int | None, ax: "Axes | None") -> "Axes":
             ends = [-_ROW * child.row for child in place.children]
             bus = here + 1.8 * _SYMBOL
             _line(ax, [here, bus, bus, bus], [y, y, ends[0], ends[-1]])
-            _gate(ax, tree, place.name, here, y)
+            if place.children[1:]:  # a gate with one input is only another name for it
+                _gate(ax, tree, place.name, here, y)
             _text(ax, here - 1.4 * _SYMBOL, y + 0.02, place.label, "right", "bottom")
         else:
             marker, colour = ("o", "C4") if place.name in tree.events else ("<", "white")

@@ -39,9 +39,10 @@ _POWER_SUMS: dict[str, Join] = {"or": np.add, "and": np.multiply}
 def exact_front(problem: Problem, effort: float) -> np.ndarray:
     """A row of option numbers for each point of the front. Raises `TooLarge` past its limit."""
     diagram = problem.tree._diagram
-    with progress("Exact front", unit="step") as bar, deep_recursion():
+    limit = effort * MAX_WORK
+    with progress("Exact front, work allowed", limit, "step") as bar, deep_recursion():
         bar.unit_scale = True
-        work = Work(effort * MAX_WORK, bar)
+        work = Work(limit, bar)
         blocks = [block.pruned(work) for block in _blocks(problem)]
         owner = {event: block for block in blocks for event in block.values}
         if problem.method == "exact":

@@ -110,5 +110,5 @@ def schedule(
 
 def _objectives(ax: "Axes") -> "Axes":
     ax.set(xlabel="total cost $C$ (cost units)", ylabel="unavailability $U$")
-    ax.legend(loc="upper right")
+    ax.legend(loc="best")
     return ax
