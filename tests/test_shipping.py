@@ -84,6 +84,7 @@ def test_an_installed_copy_runs_anywhere(route, source, tmp_path):
     # Borrow the dependencies. A folder on the path brings no editable install with it.
     packages = next(environment.glob("lib/*/site-packages"))
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    (environment / "share").symlink_to(Path(sys.prefix, "share"))
     python, maintlab = environment / "bin/python", environment / "bin/maintlab"
     options = ["--no-deps", "--no-build-isolation", "--ignore-installed"]
     run(python, "-m", "pip", "install", *options, route(source), cwd=work)

@@ -70,7 +70,8 @@ def test_a_failure_stops_nothing_else_and_spoils_nothing(maintlab, notebook):
 
 
 def test_a_number_that_differs_fails_the_run(maintlab, notebook):
-    body = "from maintlab import workbook\nworkbook.Study('alaswad2012').compare('Section 2.3', {'replications': count})"
+    body = "from maintlab import workbook\n"
+    body += "workbook.Study('alaswad2012').compare('Section 2.3', {'replications': count})"
     notebook("other", "pass", tags=["report"])
     status, _, err = maintlab("run", notebook(body=body))
     assert status == 1 and "replications differs: printed 153664, computed 1000" in err
@@ -83,7 +84,7 @@ def test_a_number_that_differs_fails_the_run(maintlab, notebook):
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal")
 def test_an_interrupt_ends_the_kernel_and_writes_nothing(notebook):
     name = notebook(
-        body="import os, pathlib\npathlib.Path('pid').write_text(f'{os.getpid()} ')\nwhile True: pass"
+        body="import os\nprint(os.getpid(), file=open('pid', 'w'), flush=True)\nwhile True: pass"
     )
     command = [Path(sys.executable).with_name("maintlab"), "run", name]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:

@@ -71,6 +71,7 @@ def execute(
                 language="python",
                 progress_bar=False,
                 start_timeout=180,
+                iopub_timeout=120,  # the default, 4 s, fails sound notebooks on a busy machine
                 execution_timeout=cell_timeout,
                 kernel_manager_class=_manager(scratch, directory),
                 store_widget_state=False,

@@ -48,7 +48,8 @@ def sweep(
         checkpoint=out / "sweeps" / "finished",
     ).drop(columns=["given", "files"])
     target = out / "sweeps" / f"{notebook.name}_{path.stem}.csv"
-    tables.write_csv(shown.join(results, rsuffix="_result"), target)
+    renamed = results.rename(columns=lambda name: f"{name}_result" if name in shown else name)
+    tables.write_csv(shown.join(renamed), target)
     for row, error in zip(table.rows, results["error"], strict=True):
         if error:
             print(f"maintlab: {path}, row {row}: {error}", file=sys.stderr)
