@@ -90,5 +90,10 @@ class Objective:
 
     def overreach(self, x: np.ndarray) -> Term | None:
         """A term that these intervals take to the end of its reach, if there is one."""
-        limited = (term for term in self.terms if term.reach.age < np.inf)
-        return next((t for t in limited if t.ages.spans(x).max() >= t.reach.age), None)
+        for term in self.terms:
+            if (age := term.reach.age) < np.inf:
+                # Far out the cost rate is so flat that a descent may stop just short of the ramp.
+                slack = 1e-4 * min(age, term.lifetime.max_age - age)
+                if term.ages.spans(x).max() >= age - slack:
+                    return term
+        return None

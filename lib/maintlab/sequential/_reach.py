@@ -9,7 +9,7 @@ from maintlab._checks import InputError
 from maintlab.hazards import Lifetime, PolynomialHazard, Weibull
 
 # A hazard found as exp(log density + H) keeps about 16 - log10(H) digits.
-_MAX_CUMULATIVE_HAZARD = 1e9
+_MAX_CUMULATIVE_HAZARD = 1e8
 _TAIL = 10
 _ADVICE = (
     "The hazard does not increase enough to make a replacement pay. If it levels off or falls "

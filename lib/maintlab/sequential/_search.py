@@ -84,10 +84,15 @@ def best_intervals(objective: Objective, lives: np.ndarray, thorough: bool) -> F
 
 
 def _improved(objective: Objective, best: Point, starts: Iterable[np.ndarray]) -> Point:
+    """The best of `best` and the descents from `starts`."""
+
+    def standing(point: Point) -> tuple[bool, bool]:
+        # A tie with a schedule at the end of its reach means that there is no true minimum.
+        return objective.overreach(point.x) is not None, point.converged
+
     for start in starts:
         point = descend(objective, start)
-        margin = TIE if point.converged and not best.converged else -TIE
-        if point.rate < best.rate * (1 + margin):
+        if point.rate < best.rate * (1 + TIE if standing(point) > standing(best) else 1 - TIE):
             best = point
     return best
 
