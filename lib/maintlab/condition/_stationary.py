@@ -141,14 +141,24 @@ class _Wear:
 class _Stage:
     """The part of a cycle in which inspections are `interval` apart."""
 
-    def __init__(self, first: _Chain, second: _Chain, interval: int) -> None:
+    def __init__(
+        self, first: _Chain, second: _Chain, interval: int, left_behind: tuple[int, int]
+    ) -> None:
         self.interval = interval
-        rows, columns = first.allowed[interval], second.allowed[interval]
+        self.size = rows, columns = first.allowed[interval], second.allowed[interval]
         self.region = np.s_[:rows, :columns]
         self.left, self.right = first.moves[interval][:rows].T, second.moves[interval][:columns]
         left, right = self.left[:rows], self.right[:, :columns]
         self.squares = []
-        while abs(left).sum(axis=0).max() * abs(right).sum(axis=1).max() > _TOLERANCE / 10:
+        while True:
+            # The chance of lasting this long, given that one unit at least has reached the stage.
+            one, two = abs(left).sum(axis=0), abs(right).sum(axis=1)
+            one_in, two_in = (
+                one[left_behind[0] :].max(initial=0),
+                two[left_behind[1] :].max(initial=0),
+            )
+            if not max(one_in * two.max(), one.max() * two_in) > _TOLERANCE / 10:
+                break
             self.squares.append((left, right))
             left, right = left @ left, right @ right
 
@@ -167,9 +177,9 @@ def _frequencies(
 ) -> np.ndarray:
     stages: list[_Stage] = []
     for interval in first.allowed:
-        region = np.s_[: first.allowed[interval], : second.allowed[interval]]
-        if not stages or region != stages[-1].region:
-            stages.append(_Stage(first, second, interval))
+        size = stages[-1].size if stages else (0, 0)
+        if (first.allowed[interval], second.allowed[interval]) != size:
+            stages.append(_Stage(first, second, interval, size))
     rows, columns, split = len(first.states), len(second.states), first.kept
 
     def cycle(start: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:

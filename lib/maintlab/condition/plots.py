@@ -1,5 +1,6 @@
 """Pictures of wear, of thresholds and of the optimal policy."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
@@ -22,8 +23,10 @@ __all__ = [
     "downtime_measures",
     "failure_probability",
     "family_costs",
+    "readings",
     "sample_path",
     "sensitivity",
+    "trade_off",
 ]
 
 _LABELS = {
@@ -113,6 +116,52 @@ def failure_probability(unit: Unit, *, label: str = "", ax: "Axes | None" = None
     return ax
 
 
+def readings(
+    table: "pd.DataFrame",
+    unit: Unit,
+    *,
+    period: float = 1,
+    new_level: float = 0,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """A `table` of unit, time and level against the wear of `unit`, which starts at `new_level`.
+
+    `period` is in the table's unit of time. Each history is drawn from its first reading.
+    """
+    from scipy.special import gammaincinv
+
+    ax = axes(ax)
+    age = table["time"] - table.groupby("unit")["time"].transform("min")
+    # One line with gaps: a line for each of thousands of units would be slow.
+    last = np.flatnonzero(table["unit"] != table["unit"].shift(-1))
+    x, y = (np.insert(c.to_numpy(float), last + 1, np.nan) for c in (age, table["level"]))
+    ax.plot(x, y, ".-", color="C0", linewidth=0.6, markersize=3, label="readings")
+    time = np.linspace(0, age.max(), 200)[1:]
+    shape = unit.shape * time / _checks.positive("period", period)
+    low, high = (new_level + gammaincinv(shape, p) / unit.rate for p in (0.025, 0.975))
+    ax.fill_between(time, low, high, color="C1", alpha=0.2, lw=0, label="95% of fitted wear")
+    ax.plot(time, new_level + shape / unit.rate, "--", color="C1", label="fitted mean")
+    ax.axhline(new_level + unit.failure_level, color="C6", linestyle=":", label="failure level")
+    ax.set(
+        xlabel="Time since the first reading (as in the file)", ylabel="Reading (as in the file)"
+    )
+    ax.legend()
+    return ax
+
+
+def trade_off(table: "pd.DataFrame", *, ax: "Axes | None" = None) -> "Axes":
+    """Cost against unavailability for the policies in a `Grid.table`, with the efficient ones."""
+    ax = axes(ax)
+    ordered = table.sort_values("cost_rate")
+    down, cost = (1 - ordered["availability"]).clip(lower=1e-9), ordered["cost_rate"]
+    efficient = down < down.cummin().shift(fill_value=np.inf)
+    ax.plot(down, cost, ".", color="C7", markersize=2, alpha=0.5, label="a policy")
+    ax.plot(down[efficient], cost[efficient], "o-", color="C1", markersize=3, label="efficient")
+    ax.set(xscale="log", xlabel="Unavailability $1 - A$", ylabel="Cost per period $g$")
+    ax.legend()
+    return ax
+
+
 def cost_profile(
     tables: "Mapping[str, pd.DataFrame]", threshold: str, *, ax: "Axes | None" = None
 ) -> "Axes":
@@ -133,7 +182,7 @@ def sensitivity(
     ax = axes(ax)
     for name, table in tables.items():
         _checks.one_of("column", column, list(table.columns))
-        ax.plot(table.index, table[column], label=literal(name).replace("_", " "))
+        ax.plot(table.index, table[column], label=_series(name))
         ax.set_xlabel(_label(table.index.name))
     ax.set_ylabel(_label(column))
     ax.legend()
@@ -145,8 +194,9 @@ def best_levels(table: "pd.DataFrame", *, ax: "Axes | None" = None) -> "Axes":
     ax = axes(ax)
     for j, column in enumerate(_threshold_columns(table)):
         marker, size = _MARKERS[j % len(_MARKERS)], (4, 7, 5)[j % 3]
-        ax.plot(table.index, table[column], marker=marker, ms=size, mfc="none", lw=1)
-    ax.legend(map(_symbol, _threshold_columns(table)), ncols=4)
+        ax.plot(table[column], marker=marker, ms=size, mfc="none", lw=1, label=_symbol(column))
+    ax.margins(y=0.2)
+    ax.legend(ncols=4)
     ax.set(xlabel=_label(table.index.name), ylabel="Best threshold (wear)")
     return ax
 
@@ -156,7 +206,7 @@ def family_costs(tables: "Mapping[str, pd.DataFrame]", *, ax: "Axes | None" = No
     ax = axes(ax)
     height = 0.8 / len(tables)
     for j, (name, table) in enumerate(tables.items()):
-        places, label = np.arange(len(table)), literal(name).replace("_", " ")
+        places, label = np.arange(len(table)), _series(name)
         bars = ax.barh(places + j * height, table["cost_rate"], height, label=label)
         for bar in bars:
             bar.set(hatch="//" * j, edgecolor="white")
@@ -207,7 +257,7 @@ def _regions(
     from matplotlib.patches import Patch
 
     names = {code: name for code, name in names.items() if (codes == code).any()}
-    shades = dict(zip(names, np.linspace(0, 1, len(names)), strict=True))
+    shades = dict(zip(names, np.linspace(0, 0.8, len(names)), strict=True))
     picture = np.full(codes.shape, np.nan)
     for code, shade in shades.items():
         picture[codes == code] = shade
@@ -229,6 +279,11 @@ def _threshold_columns(table: "pd.DataFrame") -> list[str]:
 
 def _symbol(column: str) -> str:
     return r"$\zeta$" if column == "zeta" else rf"$\xi_{{{column.removeprefix('xi_')}}}$"
+
+
+def _series(name: str) -> str:
+    threshold = re.fullmatch(r"xi_\d+|zeta", str(name))
+    return _symbol(name) if threshold else literal(name).replace("_", " ")
 
 
 def _label(name: object) -> str:

@@ -21,7 +21,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expn, gammaincc
 
-from maintlab import _checks, condition
+from maintlab import _checks, condition, data_path
 from maintlab._checks import InputError
 from maintlab.condition._downtime import Measure, expected_downtime, gauss_rule, upper_bound
 
@@ -30,6 +30,7 @@ __all__ = [
     "SYSTEM",
     "InferredGrid",
     "printed_linear",
+    "printed_table_2",
     "remove_faults",
     "table_2",
 ]
@@ -114,6 +115,17 @@ def table_2(grid: condition.Grid | InferredGrid) -> pd.DataFrame:
     return table[columns].assign(periodicity=np.where(periodic, str(levels.shape[1]), "-"))
 
 
+def printed_table_2() -> pd.DataFrame:
+    """The printed costs and thresholds, with the rows of `table_2`."""
+    printed = pd.read_csv(data_path("olde_keizer2014/published.csv"), index_col="quantity")
+    rows = pd.MultiIndex.from_product([list(_MEASURES), condition.FAMILIES])
+    columns = {
+        column: [float(printed.at[" ".join([*row, column]), "published"]) for row in rows]
+        for column in ["cost_rate", *_THRESHOLDS]
+    }
+    return pd.DataFrame(columns, rows.set_names(["downtime", "family"]))
+
+
 def remove_faults(rule: condition.Thresholds, downtime: str = "linear") -> pd.Series:
     """The cost rate of `rule` as the five departures are put right, one after another.
 
@@ -136,7 +148,7 @@ def remove_faults(rule: condition.Thresholds, downtime: str = "linear") -> pd.Se
         "exact integrals": condition.evaluate(SYSTEM, rule, _MEASURES[downtime]).cost_rate,
         "with the Jacobian": exact,
     }
-    if not 0 < stages["iterated to the limit"] < 10 * exact:
+    if not abs(cost(199, 30, True) - stages["iterated to the limit"]) < 1e-6:
         raise InputError(f"the successive approximations do not converge for {rule}")
     return pd.Series(stages)
 
