@@ -65,6 +65,23 @@ def _admit(stairs: np.ndarray, steps: int, objective: float, load: float, label:
     return steps + shift
 
 
+@njit(cache=True, nogil=True)
+def undominated(
+    order: np.ndarray, groups: np.ndarray, objective: np.ndarray, load: np.ndarray, keep: np.ndarray
+) -> None:
+    """Mark in `keep` the points that none before them in `order`, in their group, dominates.
+
+    A group is a run of points with equal rows in `groups`.
+    """
+    stairs, steps = np.empty((len(order), 3)), np.int64(0)
+    for place, j in enumerate(order):
+        for field in range(groups.shape[1] if place else 0):
+            if groups[j, field] != groups[order[place - 1], field]:
+                steps = np.int64(0)
+        more = _admit(stairs, steps, objective[j], load[j], j)
+        keep[j], steps = more >= 0, steps if more < 0 else more
+
+
 @njit(cache=True, nogil=True, error_model="numpy")
 def _list(
     stops: np.ndarray,

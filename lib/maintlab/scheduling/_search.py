@@ -4,7 +4,8 @@ Evenly spaced shutdowns give a first plan. All sets then form one region: a netw
 tolls and a bound. Under a limit the right price depends on the number of shutdowns, so a region
 that is not soon closed is divided by that number. The region with the lowest bound is always the
 next to be visited, each time with a finer grid, better tolls and a larger search: a few ever wider
-beams, and then exhaustive searches up to ever higher bounds.
+beams, and then exhaustive searches up to ever higher bounds (`_branch`). Where the gap is due to the
+limit and not to the choice of shutdowns, dynamic programming (`_joint`) is tried first.
 
 Effort is counted in steps, never in seconds, so a search that ends always returns the same plan.
 """
@@ -22,17 +23,16 @@ from maintlab.scheduling._bounds import Grid, Relaxation, grid_ages, start_costs
 from maintlab.scheduling._branch import search
 from maintlab.scheduling._goal import Goal, goal_of
 from maintlab.scheduling._incumbent import Incumbent
+from maintlab.scheduling._joint import sweep
+from maintlab.scheduling._knapsack import TooManyOptions
 from maintlab.scheduling._model import Component, Problem
 from maintlab.scheduling._network import Network, any_shutdowns, counted_shutdowns, one_set
-from maintlab.scheduling._options import near_best
+from maintlab.scheduling._options import near_best, undominated
 
 _TABLE_ENTRIES = 15_000_000  # of each of the four large tables, where a coarser grid can help
 _COUNTED_TOLLS = 30_000_000  # beyond this, sets are not divided by their number of shutdowns
-_BEAMS = (8, 64, 512)
-import os, time
-
-DEBUG = os.environ.get("DBG")
-X = lambda k, d: float(os.environ.get(k, d))
+_BEAMS = (8, 64, 512)  # the widths of a region's first searches
+_ROOMS = (30_000, 150_000, 500_000, 500_000)  # the states that a sweep may hold at a node
 
 
 @dataclass
@@ -45,8 +45,11 @@ class _Region:
     network: Network | None = None
     tolls: np.ndarray | None = None
     visits: int = 0
+    searches: int = 0
     step: float = 0.0  # by how much the next exhaustive search tries to raise the bound
     grown: int = 0  # the branches that the last search grew
+    least_whole: float = math.inf  # the least bound of any whole path that was reached
+    overflows: int = 0  # the sweeps that ran out of room
 
 
 class Search:
@@ -72,10 +75,10 @@ class Search:
 
     def run(self) -> None:
         """Search until the incumbent is proven optimal."""
-        if self.bound >= self.incumbent.cutoff or not len(self.goal.wearing):
-            self._regions[0].bound = math.inf
-            return
         whole, incumbent, always = self._regions[0], self.incumbent, self._even(self.periods - 1)
+        if whole.bound >= incumbent.cutoff or not len(self.goal.wearing):
+            whole.bound = math.inf
+            return
         whole.price = self._space_evenly()
         whole.bound = max(whole.bound, incumbent.bound_if_free(whole.price))
         if not self.goal.problem.shutdown_cost:
@@ -175,20 +178,19 @@ class Search:
 
     def _balance(self, region: _Region, network: Network) -> Network:
         """Improve a region's tolls while that pays. Returns what is left of its network."""
-        relaxed, cutoff = (
-            self._relax(region, network, int(X("F0", 2)) << min(region.visits, int(X("FM", 3)))),
-            self.incumbent.cutoff,
-        )
+        effort, cutoff = 2 ** min(region.visits, 5), self.incumbent.cutoff
+        relaxed = self._relax(region, network, min(2 * effort, 16))
         bounds, best = [relaxed.bound], relaxed.tolls.copy()
-        while region.bound < cutoff and len(bounds) <= X("SW", 4) * 2**region.visits:
+        # The bound rises unevenly. The dearer the searches, the longer it is worth waiting.
+        patience = max(3, min(region.grown // (len(network.head) + 1), 30))
+        while region.bound < cutoff and len(bounds) <= 4 * effort:
             relaxed.balance(cutoff)
             if relaxed.bound > max(bounds):
                 best[:], region.bound = relaxed.tolls, max(region.bound, relaxed.bound)
             bounds.append(relaxed.bound)
-            gain = max(bounds) - max(bounds[:-3], default=-math.inf)
-            if gain < X("GA", 0.1) / 2**region.visits * (cutoff - max(bounds)):
+            gain = max(bounds) - max(bounds[:-patience], default=-math.inf)
+            if gain < 0.1 / effort * (cutoff - max(bounds)):
                 break
-        self.sweeps = len(bounds) - 1
         network, keep = network.restricted(np.isfinite(relaxed.tolls[0]))
         region.tolls = np.ascontiguousarray(best[:, keep])
         return network
@@ -198,14 +200,26 @@ class Search:
         if region.network is None:
             region.network = self._prepare(region)
             return
-        t00 = time.process_time()
         region.network = self._balance(region, region.network)
         if region.bound >= incumbent.cutoff:
             return
         relaxed = self._relax(region, region.network, 4 << min(region.visits, 4))
-        t0 = time.process_time()
-        if region.visits < len(_BEAMS):
-            outcome = search(relaxed, incumbent, width=_BEAMS[region.visits])
+        # No branching can close the part of the gap that lies above the bounds of whole paths.
+        gap = incumbent.cutoff - relaxed.bound
+        lumpy = region.visits >= 2 and incumbent.cutoff - region.least_whole > gap / 2
+        if not (lumpy and self._sweep(region, relaxed)):
+            self._branch(region, relaxed)
+        region.visits += 1
+        del relaxed
+        if region.count is None and self.goal.limited and region.bound < incumbent.cutoff:
+            mispriced = incumbent.cutoff - region.least_whole > gap / 4
+            if not (mispriced and self._divide(region)):
+                self._reprice(region)
+
+    def _branch(self, region: _Region, relaxed: Relaxation) -> None:
+        incumbent = self.incumbent
+        if region.searches < len(_BEAMS):
+            outcome = search(relaxed, incumbent, width=_BEAMS[region.searches])
             region.step = (incumbent.cutoff - max(outcome.left_out, region.bound)) / 5
         else:
             below = region.bound + region.step
@@ -214,22 +228,22 @@ class Search:
             growth = math.log(max(outcome.grown / region.grown, 1.1), 5)  # aim for 5 times the work
             region.step /= min(max(growth, 0.7), 2)
         region.bound, region.grown = max(region.bound, outcome.left_out), max(outcome.grown, 1)
-        region.visits += 1
-        if DEBUG:
-            print(
-                region.count,
-                region.visits,
-                f"price {region.price:.6g} sweeps {self.sweeps} arcs {len(region.network.head)} G {relaxed.grid.points.shape[1]} root {relaxed.bound:.7g} bound {region.bound:.7g} inc {incumbent.objective:.7g} leaf {outcome.least_whole:.7g} grown {outcome.grown} t {t00:.2f} {t0 - t00:.2f} {time.process_time() - t0:.2f}",
-                flush=True,
-            )
-        if region.count is None and self.goal.limited and region.bound < incumbent.cutoff:
-            # No search can close the part of the gap that is due to the price.
-            mispriced = (
-                incumbent.cutoff - outcome.least_whole > (incumbent.cutoff - relaxed.bound) / 4
-            )
-            del relaxed
-            if not (mispriced and self._divide(region)):
-                self._reprice(region)
+        region.searches += 1
+        region.least_whole = min(region.least_whole, outcome.least_whole)
+
+    def _sweep(self, region: _Region, relaxed: Relaxation) -> bool:
+        """Try to close a region by `sweep`. After each failure, try with more room for less."""
+        if region.overflows == len(_ROOMS):
+            return False
+        step = (self.incumbent.objective - relaxed.bound) / 2.5**region.overflows
+        below = min(region.bound + step, self.incumbent.objective)
+        try:
+            sweep(relaxed, self.incumbent, below, _ROOMS[region.overflows])
+        except TooManyOptions:
+            region.overflows += 1
+            return False
+        region.bound = below
+        return True
 
     def _reprice(self, region: _Region) -> None:
         """Take the price of the incumbent's shutdowns."""
@@ -251,3 +265,4 @@ def load_kernels() -> None:
     relaxed.balance(incumbent.cutoff)
     search(relaxed, incumbent)
     near_best(relaxed, 0, math.inf)
+    undominated(np.arange(1), np.ones((1, 1)), np.ones(1), np.ones(1), np.ones(1, dtype=bool))
