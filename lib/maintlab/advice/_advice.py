@@ -69,7 +69,7 @@ class Advice(Result):
 
     def sensitivity(self, ratios: Any = (0.02, 0.05, 0.1, 0.2, 0.5, 1.0)) -> pd.DataFrame:
         """The best interval (infinite for none) and its saving under the fitted model, if a PM
-        costs each of these `ratios` of a failure. Empty if there is no `curve`.
+        costs each of these `ratios` of a failure. Only the intervals of `curve` are tried.
         """
         ratios = [_checks.positive("a ratio", ratio) for ratio in np.ravel(ratios).tolist()]
         rows = [(ratio, *self._outlook.best(ratio)) for ratio in ratios if self._outlook]

@@ -79,21 +79,21 @@ def recommend(
         service_life = _checks.positive("service_life", service_life)
     resamples = _checks.whole("resamples", resamples, at_least=20, at_most=MAX_RESAMPLES)
     seed, log = _checks.seed(seed), fitting.read_log(log)
+    found = Advice(TOO_LITTLE_DATA, Statement())
     try:
         fits, _ = _fit.fit_models(log, list(MODELS) if model == "best" else [model], pm_age_factor)
-    except fitting.TooLittleData as error:
-        return Advice(TOO_LITTLE_DATA, _wording.too_few(str(error)))
-    fit, ratio = fits[0], float(charges[1] / charges[0])
-    found = Advice(TOO_LITTLE_DATA, Statement(), fit=fit, models=_fit.aic_table(fits))
-    if fit.failures < _fit.FEW_FAILURES:
-        reason = (
-            f"the log has {fit.failures} failures, and advice needs {_fit.FEW_FAILURES} or more"
-        )
-        found = replace(found, statement=_wording.too_few(reason), notes=fit.notes)
-    else:
+        fit, ratio = fits[0], float(charges[1] / charges[0])
+        found = replace(found, fit=fit, models=_fit.aic_table(fits), notes=fit.notes)
+        if fit.failures < _fit.FEW_FAILURES:
+            raise fitting.TooLittleData(
+                f"the log has {fit.failures} failures, and advice needs {_fit.FEW_FAILURES} or more"
+            )
         draws = _bootstrap.refits(fits, pm_age_factor, resamples, seed)
         reach = max(float(log["time"].max()), 2 * fit._likelihood.runs.longest_without_pm)
         found, outlook = _assess(found, fit, draws, ratio, service_life, reach)
+    except fitting.TooLittleData as error:
+        found = replace(found, statement=_wording.too_few(str(error)))
+    else:
         found = replace(
             found,
             options=_options(outlook, ratio, log, times, charges if costs else None),

@@ -234,7 +234,7 @@ def _usable_runs(log: pd.DataFrame) -> tuple[Runs, list[str]]:
     if open_ := [repr(unit) for unit in log["unit"][last & (runs.failure | runs.pm)]]:
         notes.append(
             f"No end of observation is given for unit {listed(open_, 3)}, so each stops at its "
-            "last event. If they ran on without failing, the fit is too gloomy: add their ends."
+            "last event. If they ran on without failing, the fit is pessimistic: add their ends."
         )
     return runs, notes
 

@@ -51,13 +51,13 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
         raise InputError(f"expected the path of a file; got {shown(path)}")
     try:
         with Path(path).expanduser().open("rb") as file:
-            large = os.fstat(file.fileno()).st_size > MAX_BYTES
-            data = b"" if large else file.read(MAX_BYTES + 1)
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+            data = b"" if size > MAX_BYTES else file.read(size or MAX_BYTES + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file (looked for {Path(path).absolute()})") from None
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', error)}") from None
-    if large or len(data) > MAX_BYTES:
+    if max(size, len(data)) > MAX_BYTES:
         raise InputError(f"{path} is larger than the limit of {MAX_BYTES // 10**6} MB")
     return data
 
