@@ -243,8 +243,17 @@ def test_an_optimum_in_range_is_found(problem, plain_cost_rate):
     assert on_grid * (1 - 1e-3) < solve(problem, 2).cost_rate <= on_grid
 
 
+def test_pm_can_make_an_optimum_where_there_was_none():
+    problem = Problem(stats.gamma(3), 2, 0, 1, replacement_cost=5000)
+    with pytest.raises(NoOptimum):
+        solve(problem, 1)
+    total = problem.lifetime.cumulative_hazard
+    equal = optimize.minimize_scalar(lambda x: (5039 / 40 + 100 * total(x)) / x, bounds=(0.1, 9))
+    assert solve(problem, 40).cost_rate == pytest.approx(equal.fun)
+
+
 def test_a_max_age_that_is_not_reached_changes_nothing():
-    free, limited = (solve(Problem(QUADRATIC, 2, max_age=age), 7) for age in (np.inf, 2.7))
+    free, limited = (solve(Problem(QUADRATIC, 2, max_age=age), 7) for age in (1e200, 2.7))
     assert limited.intervals == pytest.approx(free.intervals)
     assert limited.proven
 

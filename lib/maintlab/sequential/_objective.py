@@ -25,9 +25,10 @@ class Term:
         self._kept_squared = self.ages.kept**2
         self._edge = self._ramp = 0.0
         if reach.age < np.inf:
-            self._edge = float(self.lifetime.hazard(reach.age))
             size = self.lifetime.cumulative_hazard(reach.age) + fixed / self.weights[0]
-            self._ramp = _STEEPNESS * size / reach.age**2
+            ramp = _STEEPNESS * size / reach.age / reach.age
+            if ramp < np.inf:  # or else the cost overflows first, which stops a descent as well
+                self._edge, self._ramp = float(self.lifetime.hazard(reach.age)), ramp
 
     def cost(self, x: np.ndarray) -> np.ndarray:
         """The term's part of C, for one schedule or a stack of them."""

@@ -22,11 +22,13 @@ class Reach:
     """The greatest age that the search may use, and whether the hazard ever rises before it.
 
     `ending` says what sets that age, and what to do about a schedule that wants to go further.
+    `median` is given for a lifetime of unknown form, whose reach may be vastly longer than that.
     """
 
     age: float
     rises: bool
     ending: str = ""
+    median: float | None = None
 
 
 def reach(lifetime: Lifetime, trusted: float) -> Reach:
@@ -43,13 +45,13 @@ def reach(lifetime: Lifetime, trusted: float) -> Reach:
     if found.age <= trusted:
         return found
     ending = "the problem's max_age. The optimum, if there is one, lies at a greater age"
-    return Reach(trusted, found.rises, ending)
+    return Reach(trusted, found.rises, ending, found.median and min(found.median, trusted))
 
 
 def _sampled(lifetime: Lifetime) -> Reach:
     """Follow a lifetime of unknown form to 10^12 median lives, or until its numbers give out."""
-    end = lifetime.max_age
-    ages = float(lifetime.quantile(0.5)) * 2.0 ** np.arange(-40, 40, 0.125)
+    end, median = lifetime.max_age, float(lifetime.quantile(0.5))
+    ages = median * 2.0 ** np.arange(-40, 40, 0.125)
     if end < math.inf:
         ages = np.union1d(ages[ages < end], end * (1 - 2.0 ** np.arange(-36, 0)))
     totals = lifetime.cumulative_hazard(ages)
@@ -68,7 +70,7 @@ def _sampled(lifetime: Lifetime) -> Reach:
         age = ages[np.argmax(hazards < 0)]
         raise InputError(f"the hazard of {lifetime} is negative at age {age:.4g}")
     ending = f"as far as its hazard can be computed. {_ADVICE}"
-    return Reach(float(ages[sound][-1]), _rises(hazards[sound]), ending)
+    return Reach(float(ages[sound][-1]), _rises(hazards[sound]), ending, median)
 
 
 def _rises(hazards: np.ndarray) -> bool:

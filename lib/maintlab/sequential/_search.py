@@ -43,7 +43,7 @@ class Found:
 
 
 def natural_lives(sources: list[tuple[Source, Reach]], fixed: float) -> np.ndarray:
-    """Roughly, the lives at which the cost rate without PM has a local minimum, best first."""
+    """Roughly, the lives to start from: the local minima of the cost rate without PM."""
     lives = np.ldexp(1.0, np.arange(-320, 320))
     rates = Objective(sources, 1, fixed).rate(lives[:, None])
     if not 0 < rates.argmin() < len(lives) - 1:
@@ -52,7 +52,12 @@ def natural_lives(sources: list[tuple[Source, Reach]], fixed: float) -> np.ndarr
             "check the lifetime and the costs, or choose other units"
         )
     dips = 1 + np.flatnonzero((rates[1:-1] < rates[:-2]) & (rates[1:-1] <= rates[2:]))
-    return lives[dips[np.argsort(rates[dips])][:3]]
+    lives = lives[dips[np.argsort(rates[dips])][:3]]
+    # A unit that is never replaced without PM may yet have an optimum with it, at ordinary ages.
+    for _, reach in sources:
+        if reach.median:
+            lives[lives > reach.age / 4] = reach.median
+    return lives
 
 
 def best_intervals(objective: Objective, lives: np.ndarray, thorough: bool) -> Found:
@@ -62,21 +67,23 @@ def best_intervals(objective: Objective, lives: np.ndarray, thorough: bool) -> F
     """
     count = objective.count
     used = np.minimum(2 ** np.arange((count - 1).bit_length() + 1), count)
-    even = stretched(objective, np.arange(count) < used[:, None], lives[0])
-    best = descend(objective, even[0])
+    even = np.arange(count) < used[:, None]
+    starts = stretched(objective, even, lives[0])
+    best = descend(objective, starts[0])
     # If PM makes no difference, any split of the life is as good. Say so by collapsing them all.
-    merged = best.x.sum() * (np.arange(count) == 0)
+    merged = best.x.sum() * even[0]
     if count > 1 and objective.rate(merged) <= best.rate * (1 + TIE / 1000):
         best = descend(objective, merged)
     if is_global(objective, best):
         return Found(best, True, None)
-    best = _improved(objective, best, np.outer(lives[1:], np.arange(count) == 0))
+    for life in lives[1:]:
+        best = _improved(objective, best, [life * even[0], stretched(objective, even, life)[0]])
+    best = _improved(objective, best, _to_the_limit(objective, best))
     if thorough and count > 1:
-        best = _improved(objective, best, even[1:])
-        best = _explored(objective, best, lives)
-    # Far-off schedules are slow to descend from, so those that are dearer by far are left.
-    far = [x for x in _to_the_limit(objective, best.x) if objective.rate(x) < 2 * best.rate]
-    best = _improved(objective, best, far)
+        before = best
+        best = _explored(objective, _improved(objective, best, starts[1:]), lives)
+        if best is not before:
+            best = _improved(objective, best, _to_the_limit(objective, best))
     if not best.converged and not objective.overreach(best.x):
         cornered = descend_on_squares(objective, best.x + 1e-4 * best.x.mean(), "BFGS")
         best = min(best, cornered, key=lambda point: point.rate)
@@ -112,10 +119,12 @@ def _explored(objective: Objective, best: Point, lives: np.ndarray) -> Point:
         for life in lives:
             best = _improved(objective, best, shown(stretched(objective, shapes, life)[::_DRAWS]))
         for _ in range(_ROUNDS):
+            if objective.overreach(best.x):
+                break
             before, moves = best, _rearrangements(best.x, random)
             cheapest = np.argsort(objective.rate(moves), kind="stable")[:_REARRANGEMENTS]
             best = _improved(objective, best, shown(moves[cheapest]))
-            if best.rate > before.rate * (1 - 1e-7) or objective.overreach(best.x):
+            if best.rate > before.rate * (1 - 1e-7):
                 break
     return best
 
@@ -143,8 +152,12 @@ def _rearrangements(x: np.ndarray, random: np.random.Generator) -> np.ndarray:
     return np.array(moves)
 
 
-def _to_the_limit(objective: Objective, x: np.ndarray) -> Iterator[np.ndarray]:
-    """Schedules that run as far as the model reaches: in the first interval, the last, or all."""
+def _to_the_limit(objective: Objective, best: Point) -> Iterator[np.ndarray]:
+    """Schedules that run as far as the model reaches: in the first interval, the last, or all.
+
+    Descents from there are slow, so those that cost over twice as much as `best` are left out.
+    """
+    x = best.x
     limited = [term for term in objective.terms if term.reach.age < np.inf]
     if not limited:
         return
@@ -154,7 +167,8 @@ def _to_the_limit(objective: Objective, x: np.ndarray) -> Iterator[np.ndarray]:
         for k in range(first, stop):
             room = min(t.reach.age * (1 + 1e-9) - t.ages.start[k] @ far for t in limited)
             far[k] = max(room, 0)
-        yield far
+        if objective.rate(far) < 2 * best.rate:
+            yield far
 
 
 def best_count(search: Callable[[int, int], Found], most: int, *, whole_range: bool) -> Found:
