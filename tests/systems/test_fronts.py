@@ -63,6 +63,16 @@ def test_fronts_of_random_trees_agree_with_brute_force(
     assert_exact(problem, truth.probability if method == "exact" else truth.esary_proschan)
 
 
+def test_the_bound_is_minimised_exactly_when_a_cut_set_may_be_certain(truth_table):
+    tree = FaultTree("top", {"top": Gate("atleast", list("abc"), 2)}, dict.fromkeys("abc"))
+    options = {
+        e: [Option(k, k * price, {e: u}) for k, u in enumerate([1, 0.4, 0])]
+        for e, price in zip("abc", [2, 3, 7], strict=True)
+    }
+    problem = systems.Problem(tree, options, interval=1, mission_time=2, method="esary-proschan")
+    assert_exact(problem, truth_table(tree).esary_proschan)
+
+
 def test_part_of_the_brake_problem_agrees_with_brute_force():
     whole = nggada2012.awbs()
     options = {name: x[1:8:6] or x for name, x in whole.options.items()}

@@ -111,6 +111,12 @@ def test_a_runaway_chain_of_gates_is_refused(read):
         read(f'<opsa-mef>{chain}<define-basic-event name="g3000"/></opsa-mef>')
 
 
+def test_an_oversized_file_is_refused(read, monkeypatch):
+    monkeypatch.setattr(systems._open_psa, "MAX_CHARACTERS", 100)
+    with pytest.raises(InputError, match="more than 100 characters"):
+        read(TREE)
+
+
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(InputError, match=r"absent\.xml"):
         systems.read_fault_tree(tmp_path / "absent.xml")

@@ -24,7 +24,7 @@ import numpy as np
 from maintlab._progress import progress
 from maintlab.systems import _cut_sets, _modules
 from maintlab.systems._blocks import Block, Values, Work, pair, search
-from maintlab.systems._diagram import Diagram, TooLarge
+from maintlab.systems._diagram import Diagram
 from maintlab.systems._dominance import undominated
 from maintlab.systems._gates import deep_recursion
 from maintlab.systems._problem import Problem
@@ -103,18 +103,20 @@ def _branches(problem: Problem, owner: Mapping[str, Block]) -> Iterable[Diagram]
 
 def _by_power_sums(diagram: Diagram, owner: Mapping[str, Block], work: Work) -> Block:
     """As `_by_probability`, for the Esary-Proschan bound."""
-    sets = _cut_sets.minimal(diagram).listed()
+    family, name = _cut_sets.minimal(diagram), diagram.events[0]
+    sets, blocks = family.listed(), list(dict.fromkeys(owner[event] for event in diagram.events))
     if sum(map(len, sets)) == len(diagram.events):  # no shared events, so the bound is exact
         return _by_probability(diagram, owner, work)
     worst = {event: owner[event].values[event].max() for event in diagram.events}
     likeliest = max(math.prod(worst[event] for event in events) for events in sets)
     terms = next((k for k in range(1, MAX_POWER) if likeliest**k <= 1e-15 * (1 - likeliest)), 0)
-    if not terms:
-        raise TooLarge("a cut set is so likely that its power sums do not converge")
+    if not terms:  # a cut set is so likely that the series is no use, so nothing is grouped
+        steps = 3 * sum(map(len, sets))
+        return search(blocks, name, lambda u: family.esary_proschan(u)[0], steps, work)
     k = np.arange(1, terms + 1)[:, None]
     raised = {
         block: replace(block, values={event: u**k for event, u in block.values.items()})
-        for block in {owner[event] for event in diagram.events}
+        for block in blocks
     }
     owner = {event: raised[owner[event]] for event in diagram.events}
     family = _cut_sets.minimal(_merge_groups(diagram, owner, _POWER_SUMS, work))
@@ -123,7 +125,7 @@ def _by_power_sums(diagram: Diagram, owner: Mapping[str, Block], work: Work) -> 
         return -np.expm1(-(family.total(sums) / k).sum(axis=0))
 
     steps = 2 * terms * (len(family.nodes) + len(owner))
-    return search(list(dict.fromkeys(owner.values())), diagram.events[0], bound, steps, work)
+    return search(list(dict.fromkeys(owner.values())), name, bound, steps, work)
 
 
 def _merge_groups(

@@ -16,6 +16,7 @@ from maintlab._checks import InputError, shown
 from maintlab.systems._gates import Gate, Misplaced, bottom_up, listed
 from maintlab.systems._tree import FaultTree
 
+MAX_CHARACTERS = 20_000_000
 MAX_NESTING = 100
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _REFERENCES = {"gate": "gate", "basic-event": "basic event", "event": "event"}
@@ -75,6 +76,8 @@ def _parse(text: str) -> _Element:
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"the file has more than {MAX_CHARACTERS:,} characters")
     stack = [_Element("", {}, 0)]
 
     class Target:
