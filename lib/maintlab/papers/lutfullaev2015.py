@@ -4,12 +4,13 @@ The data are Table 4.2.1, which the thesis takes from Moghaddam and Usher (2011)
 and costs are in dollars. Its λ is the rate in H(t) = λ t ** β, although the text calls it a scale.
 """
 
+import csv
 from dataclasses import dataclass
 
-from maintlab import scheduling
+from maintlab import data_path, scheduling
 from maintlab.hazards import Weibull
 
-__all__ = ["ASSUMED_BUDGET", "CASES", "Case", "components", "problem"]
+__all__ = ["ASSUMED_BUDGET", "CASES", "Case", "components", "printed_runs", "problem"]
 
 # Rate, shape, age factor, and the costs of a failure, a maintenance and a replacement.
 _TABLE = (
@@ -63,6 +64,20 @@ def components() -> list[scheduling.Component]:
         scheduling.Component(str(number), Weibull.from_rate(rate, shape), factor, *costs)
         for number, (rate, shape, factor, *costs) in enumerate(_TABLE, start=1)
     ]
+
+
+def printed_runs() -> list[tuple[float, float]]:
+    """The cost or budget, and the reliability or floor, of the printed plans for `problem()`."""
+    with data_path("lutfullaev2015/published.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    printed = {(r["item"], r["quantity"]): float(r["corrected"] or r["published"]) for r in rows}
+    runs = []
+    for case in CASES:
+        if (case.periods, case.shutdown_cost) == (36, 800):
+            item = f"Table {case.table}"
+            percent = printed.get((item, "reliability (%)"), 100 * (case.min_reliability or 0))
+            runs.append((case.budget or printed[item, "cost"], percent / 100))
+    return runs
 
 
 def problem(periods: int = 36, shutdown_cost: float = 800) -> scheduling.Problem:

@@ -29,6 +29,7 @@ from maintlab.scheduling._network import Network
 # The cost to go from a node whose arcs are all closed. Infinity cannot be interpolated.
 _DEAD_END = 1e250
 _LABELS_AT_A_NODE = 32
+_STRIDE = 50_000_000  # table entries that a kernel may visit before the clock is read again
 # Averaging alone stalls short of the best tolls; carrying on in the last direction gets past that.
 _MOMENTUM = 0.8
 
@@ -140,9 +141,8 @@ class Relaxation:
 
     def _tabulate(self) -> None:
         for i, rates in enumerate(self.rates):
-            self.tick()
             tables = self.before[i], self.after[i]
-            _backward(*self.network.arrays, *_of(self.grid, i), rates, self.tolls[i], *tables)
+            _fill(self.network, self.grid, i, (rates, self.tolls[i], *tables), self.tick)
 
     def balance(self, cutoff: float) -> None:
         """Raise the bound by one pass over the tolls. Close arcs whose bound reaches `cutoff`."""
@@ -170,18 +170,24 @@ def start_costs(
     free, starts = np.zeros(len(network.head)), np.flatnonzero(network.time == 0)
     total = np.zeros(len(starts))
     for i, rates in enumerate(goal.rates(price)):
-        tick()
-        _backward(*network.arrays, *_of(grid, i), rates, free, before, after)
+        _fill(network, grid, i, (rates, free, before, after), tick)
         total += after[starts, grid.reach[i, 0] - 1]
     return total
 
 
-def _of(grid: Grid, i: int) -> tuple[np.ndarray, ...]:
-    return grid.failures[i], grid.later[i], grid.maintained[i], grid.reach[i]
+def _fill(network: Network, grid: Grid, i: int, rest: tuple, tick: Callable[[], None]) -> None:
+    """Run `_backward` for component i, a few nodes at a time if the tables are large."""
+    own: tuple = grid.failures[i], grid.later[i], grid.maintained[i], grid.reach[i]
+    step = 1 + _STRIDE // grid.later[i].size
+    for stop in range(len(network.time), 0, -step):
+        tick()
+        _backward(max(stop - step, 0), stop, *(network.arrays + own + rest))
 
 
 @njit(cache=True, nogil=True)
 def _backward(
+    start: int,
+    stop: int,
     time: np.ndarray,
     first: np.ndarray,
     head: np.ndarray,
@@ -194,12 +200,12 @@ def _backward(
     before: np.ndarray,
     after: np.ndarray,
 ) -> None:
-    """Fill one component's tables of the least cost to go, from the horizon back.
+    """Fill one component's tables of the least cost to go, from node `stop - 1` back to `start`.
 
     The entry beyond the last in reach repeats it, in case rounding puts a place just past it.
     """
     failure, maintenance, replacement = rates[0], rates[1], rates[2]
-    for node in range(len(time) - 1, -1, -1):
+    for node in range(stop - 1, start - 1, -1):
         best, cells = after[node], reach[time[node]]
         for g in range(cells):
             best[g] = _DEAD_END if node < len(time) - 1 else 0.0

@@ -117,17 +117,16 @@ def _branches(
     A branch whose last shutdown no component wants has none: it is better without that shutdown.
     """
     grid, network = relaxed.grid, relaxed.network
-    own = shares.sum(axis=0) + relaxed.goal.offset(relaxed.price)
-    parent, rank = spread(np.diff(network.first)[node] * (worked & (own < cutoff)))
-    arc, bound = network.first[node[parent]] + rank, own[parent]
+    total = shares.sum(axis=0) + relaxed.goal.offset(relaxed.price)
+    parent, rank = spread(np.diff(network.first)[node] * (worked & (total < cutoff)))
+    arc, bound = network.first[node[parent]] + rank, total[parent]
     alive = np.arange(len(arc))
     for i, (start, rows) in enumerate(labels):
         relaxed.tick()
+        own = grid.failures[i], grid.later[i], relaxed.rates[i, 0], relaxed.tolls[i]
+        children = shares[i], parent, arc, alive, bound, cutoff
         kept = _labels.raise_bounds(
-            *(network.time, network.head, node),
-            *(grid.failures[i], grid.later[i], relaxed.rates[i, 0]),
-            *(relaxed.tolls[i], relaxed.before[i]),
-            *(start, rows, shares[i], parent, arc, alive, bound, cutoff),
+            network.time, network.head, node, *own, relaxed.before[i], start, rows, *children
         )
         alive = alive[:kept]
     order = alive[np.argsort(bound[alive], kind="stable")]

@@ -71,7 +71,7 @@ def plan_separately(problem: Problem) -> Schedule:
     In the result's cost, shutdowns that happen to fall in one period are paid once.
     """
     parts = _checks.instance("problem", problem, Problem).components
-    plan = []
+    plan: list[str] = []
     with progress("Planning", len(parts), " components") as bar:
         for part in parts:
             plan += solve_as_step(dataclasses.replace(problem, components=[part])).plan
@@ -97,6 +97,7 @@ def best_fixed_interval(
     goal = goal_of(problem, min_reliability, budget)
     idle = goal.schedule(goal.everywhere(0))
     objective, load = goal.measure(idle.cost, idle.failures)
+    best: tuple[float, int | None, np.ndarray]
     best = (objective if load <= goal.limit else math.inf, None, goal.everywhere(0))
     with progress("Comparing", problem.periods - 1, " intervals") as bar:
         for interval in range(problem.periods - 1 if len(goal.wearing) else 0, 0, -1):

@@ -148,7 +148,8 @@ def _shutdown_coding(problem: Problem) -> _Coding:
     """A chromosome pays for each of its shutdowns, used or not."""
     from maintlab.scheduling._labels import cheapest_plans
 
-    goal, known = goal_of(problem, None, None), {}
+    goal = goal_of(problem, None, None)
+    known: dict[bytes, float] = {}
     ends = np.ones(problem.periods + 1, dtype=np.int8)
 
     def best_for(genes: np.ndarray) -> tuple[float, np.ndarray]:

@@ -43,7 +43,7 @@ def _trace(labels: np.ndarray, start: int, actions: np.ndarray) -> None:
             label, actions[plan, stage] = divmod(int(labels[label, _ORIGIN]), 3)
 
 
-@njit(cache=True, nogil=True)
+@njit("i8(f8[:, ::1], i8, f8, f8, i8)", cache=True, nogil=True)
 def _admit(stairs: np.ndarray, steps: int, objective: float, load: float, label: int) -> int:
     """Put a point on a staircase of undominated points. Returns its steps, or -1 if dominated."""
     place, high = 0, steps
@@ -73,11 +73,11 @@ def undominated(
 
     A group is a run of points with equal rows in `groups`.
     """
-    stairs, steps = np.empty((len(order), 3)), np.int64(0)
+    stairs, steps = np.empty((len(order), 3)), 0
     for place, j in enumerate(order):
         for field in range(groups.shape[1] if place else 0):
             if groups[j, field] != groups[order[place - 1], field]:
-                steps = np.int64(0)
+                steps = 0
         more = _admit(stairs, steps, objective[j], load[j], j)
         keep[j], steps = more >= 0, steps if more < 0 else more
 
@@ -109,7 +109,7 @@ def _list(
             labels[j, _LOAD] += loads[0] * failures
         if stage == len(stops) - 1:
             break
-        steps, new, to_go = np.int64(0), end, after[stage]
+        steps, new, to_go = 0, end, after[stage]
         for j in range(start, end):  # replacements first: they are the youngest
             objective, load = labels[j, _OBJECTIVE] + objectives[2], labels[j, _LOAD] + loads[2]
             if objective + price * load + to_go[0] <= ceiling:

@@ -4,8 +4,8 @@ Evenly spaced shutdowns give a first plan. All sets then form one region: a netw
 tolls and a bound. Under a limit the right price depends on the number of shutdowns, so a region
 that is not soon closed is divided by that number. The region with the lowest bound is always the
 next to be visited, each time with a finer grid, better tolls and a larger search: a few ever wider
-beams, and then exhaustive searches up to ever higher bounds (`_branch`). Where the gap is due to the
-limit and not to the choice of shutdowns, dynamic programming (`_joint`) is tried first.
+beams, and then exhaustive searches up to ever higher bounds (`_branch`). Where the gap is due to
+the limit and not to the choice of shutdowns, dynamic programming (`_joint`) is tried first.
 
 Effort is counted in steps, never in seconds, so a search that ends always returns the same plan.
 """
@@ -109,7 +109,8 @@ class Search:
     def _divide(self, whole: _Region) -> bool:
         """Make a region of each number of shutdowns, if they fit in memory."""
         assert whole.network is not None
-        if len(self.goal.wearing) * len(whole.network.head) * self.periods / 3 > _COUNTED_TOLLS:
+        arcs = len(whole.network.head) * self.periods / 3  # roughly, in all those regions
+        if max(len(self.goal.wearing), 15) * arcs > _COUNTED_TOLLS:
             return False
         self._open = whole.network.open_arcs()
         base = whole.price or self.incumbent.even_price

@@ -7,12 +7,20 @@ import numpy as np
 from maintlab import _checks, scheduling
 from maintlab.hazards import Weibull
 
-__all__ = ["COMPONENTS", "example", "extreme_cases", "similar_components"]
+__all__ = ["COMPONENTS", "PRINTED_PLANS", "example", "extreme_cases", "similar_components"]
 
 COMPONENTS = (
     scheduling.Component("1", Weibull(1.5, 2), 0.4, 10, 1.5, 3),
     scheduling.Component("2", Weibull(2, 3), 0.25, 15, 2.5, 5),
 )
+# The plans that the thesis's GA found, by number of periods: Tables 3.4 and 3.5.
+PRINTED_PLANS = {
+    20: ("-R-R-R-R-R-R-R-R-R--", "-M-M-M-M-M-M-M-M-M--"),
+    52: (
+        "-----R----R----R-R----M---R-----R-----R-----R-------",
+        "-----M----M----M-M----M---M-----R-----M-----M-------",
+    ),
+}
 
 
 def example(periods: int) -> scheduling.Problem:
