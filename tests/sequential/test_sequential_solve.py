@@ -134,6 +134,19 @@ def test_the_count_search_sees_past_useless_pms():
     assert len(solve(problem).intervals) == 22
 
 
+def test_the_count_search_sees_past_counts_without_an_optimum():
+    problem = Problem(stats.gamma(3), 2, 0, 1.01, replacement_cost=7000, pm_cost=20)
+    with pytest.raises(NoOptimum):
+        solve(problem, max_intervals=16)
+    assert solve(problem).cost_rate < problem.repair_cost  # the cost rate of never replacing
+
+
+def test_hundreds_of_ever_shorter_intervals():
+    solution = solve(Problem(Weibull(10), 2, 0.25, 2, pm_cost=0), 400)
+    assert solution.proven
+    assert solution.intervals[51] / solution.intervals[50] == pytest.approx(2 ** (-1 / 9))
+
+
 def test_a_large_best_count():
     """With equal type 1 intervals the cost rate has a closed form in the count."""
     counts = np.arange(1, 1001)

@@ -27,6 +27,8 @@ _MOVES = 300
 _REARRANGEMENTS = 10
 _ROUNDS = 20
 _FEWEST_COUNTS = 16
+_COUNTS_WITHOUT_OPTIMUM = 256
+_BFGS_LIMIT = 100
 
 
 @dataclass(frozen=True)
@@ -67,27 +69,35 @@ def best_intervals(objective: Objective, lives: np.ndarray, thorough: bool) -> F
     """
     count = objective.count
     used = np.minimum(2 ** np.arange((count - 1).bit_length() + 1), count)
-    even = np.arange(count) < used[:, None]
-    starts = stretched(objective, even, lives[0])
+    shapes = np.vstack([np.arange(count) < used[:, None], _tapered(objective, lives[0])])
+    starts = stretched(objective, shapes, lives[0])
     best = descend(objective, starts[0])
     # If PM makes no difference, any split of the life is as good. Say so by collapsing them all.
-    merged = best.x.sum() * even[0]
+    merged = best.x.sum() * shapes[0]
     if count > 1 and objective.rate(merged) <= best.rate * (1 + TIE / 1000):
         best = descend(objective, merged)
     if is_global(objective, best):
         return Found(best, True, None)
     for life in lives[1:]:
-        best = _improved(objective, best, [life * even[0], stretched(objective, even, life)[0]])
+        best = _improved(objective, best, [life * shapes[0], stretched(objective, shapes, life)[0]])
     best = _improved(objective, best, _to_the_limit(objective, best))
     if thorough and count > 1:
         before = best
         best = _explored(objective, _improved(objective, best, starts[1:]), lives)
         if best is not before:
             best = _improved(objective, best, _to_the_limit(objective, best))
-    if not best.converged and not objective.overreach(best.x):
+    if not best.converged and count <= _BFGS_LIMIT and not objective.overreach(best.x):
         cornered = descend_on_squares(objective, best.x + 1e-4 * best.x.mean(), "BFGS")
         best = min(best, cornered, key=lambda point: point.rate)
     return Found(best, is_global(objective, best), objective.overreach(best.x))
+
+
+def _tapered(objective: Objective, life: float) -> np.ndarray:
+    """Intervals that shrink as the hazard factors mount, as is best for perfect PM of a Weibull."""
+    term = objective.terms[0]
+    age = min(life, term.reach.age / 2)
+    power = term.lifetime.hazard(age) / term.lifetime.hazard_slope(age) / age
+    return np.nan_to_num((term.weights[0] / term.weights) ** (power if power > 0 else 1), nan=1)
 
 
 def _improved(objective: Objective, best: Point, starts: Iterable[np.ndarray]) -> Point:
@@ -178,7 +188,8 @@ def best_count(search: Callable[[int, int], Found], most: int, *, whole_range: b
     for their PM or replacement. Spare intervals can always collapse at the end, so this bounds
     the cost rate of every count from `paid` to `count` from below, and a range that cannot win is
     dropped whole. Nothing is assumed about how the cost rate varies within the range searched.
-    Unless `whole_range` is set, the range doubles until it is at least twice the best count.
+    Unless `whole_range` is set, the range doubles until it is at least twice the best count, or
+    to 256 while the best schedule is one that runs to the end of its reach.
     """
     search = functools.cache(search)
     best = search(1, 1)
@@ -189,11 +200,18 @@ def best_count(search: Callable[[int, int], Found], most: int, *, whole_range: b
         if found.rate < best.rate * (1 - TIE if count > len(best.point.x) else 1 + TIE):
             best = found
 
+    def far_enough() -> int:
+        if best.overreach:
+            return _COUNTS_WITHOUT_OPTIMUM
+        return max(_FEWEST_COUNTS, 2 * len(best.point.x))
+
     top, ranges = 1, []
-    while top < most and (whole_range or top < max(_FEWEST_COUNTS, 2 * len(best.point.x))):
+    while top < most and (whole_range or top < far_enough()):
         ranges.append((top + 1, min(2 * top, most) - 1))
         top = min(2 * top, most)
         consider(top)
+    if best.overreach and len(best.point.x) == top and not whole_range:
+        return best
     if len(best.point.x) == most > 1 and not whole_range:
         consider(most - 1)
         if len(best.point.x) == most:

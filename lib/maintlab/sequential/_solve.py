@@ -22,6 +22,7 @@ from maintlab.sequential._terms import Source, fixed_cost, sources
 
 # An interval below this share of the life is reported as collapsed.
 _NEGLIGIBLE = 1e-11
+_MOST_SEARCHED_TWICE = 200
 
 
 class NoOptimum(InputError):
@@ -102,7 +103,7 @@ def solve(
 
             # Rival minima are rare with constant factors, so only the winner gets a full search.
             found = best_count(counted, count, whole_range=bounded)
-            if not (found.proven or lists or len(found.point.x) == MAX_INTERVALS):
+            if not (found.proven or lists or len(found.point.x) > _MOST_SEARCHED_TWICE):
                 found = search(len(found.point.x), len(found.point.x), True)
     solution = _solution(problem, found)
     if len(solution.intervals) == count and not bounded:
