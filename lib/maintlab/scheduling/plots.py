@@ -74,7 +74,7 @@ def ages(
         _checks.whole("the number of components", len(rows), at_most=_NAMED_ROWS)
     ax = axes(ax, (8, 1.6 + max(0.4 * len(rows), 2)))
     start, end = result.start_ages.to_numpy()[rows], result.end_ages.to_numpy()[rows]
-    ticks = np.asarray(MaxNLocator(4, integer=end.max() > 4).tick_values(0, end.max()))
+    ticks = np.asarray(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, end.max()))
     top, lane = ticks[ticks <= end.max()][-1], 1.2 * end.max()
     if len(rows) > 4:
         top = ticks[ticks <= 0.75 * end.max()][-1]
@@ -134,6 +134,7 @@ def trade_off(curve: "pd.DataFrame", *, ax: "Axes | None" = None) -> "Axes":
         if rows.any():
             points = curve.loc[rows, "cost"], curve.loc[rows, "reliability"]
             ax.plot(*points, "o", color="C0", markerfacecolor=fill, label=label)
+    ax.xaxis.set_major_formatter("{x:,.10g}")
     ax.set(xlabel="Expected total cost", ylabel="Reliability over the horizon")
     ax.legend(loc="lower right")
     return ax
