@@ -135,10 +135,18 @@ def test_the_count_search_sees_past_useless_pms():
 
 
 def test_the_count_search_sees_past_counts_without_an_optimum():
-    problem = Problem(stats.gamma(3), 2, 0, 1.01, replacement_cost=7000, pm_cost=20)
+    free = Problem(QUADRATIC, 2, 0, 1.02)
     with pytest.raises(NoOptimum):
-        solve(problem, max_intervals=16)
-    assert solve(problem).cost_rate < problem.repair_cost  # the cost rate of never replacing
+        solve(replace(free, max_age=1.15), max_intervals=16)
+    assert solve(replace(free, max_age=1.15)).intervals == pytest.approx(solve(free).intervals)
+
+
+def test_the_best_count_for_a_bathtub_hazard():
+    """Four intervals in use is a local minimum of five, which the count search has to leave."""
+    bathtub = PolynomialHazard([1.07, -0.266, 0.0496])
+    problem = Problem(bathtub, 1, 0.095, 1.05, 8.87, 5.32, 0, running_cost=[1.17, 0.124])
+    assert solve(problem).cost_rate == pytest.approx(solve(problem, 5).cost_rate)
+    assert solve(problem, 5).cost_rate < 0.999 * solve(problem, 4).cost_rate
 
 
 def test_hundreds_of_ever_shorter_intervals():

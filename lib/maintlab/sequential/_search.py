@@ -80,6 +80,7 @@ def best_intervals(objective: Objective, lives: np.ndarray, thorough: bool) -> F
         return Found(best, True, None)
     for life in lives[1:]:
         best = _improved(objective, best, [life * shapes[0], stretched(objective, shapes, life)[0]])
+    best = _resized(objective, best)
     best = _improved(objective, best, _to_the_limit(objective, best))
     if thorough and count > 1:
         before = best
@@ -111,6 +112,23 @@ def _improved(objective: Objective, best: Point, starts: Iterable[np.ndarray]) -
         point = descend(objective, start)
         if point.rate < best.rate * (1 + TIE if standing(point) > standing(best) else 1 - TIE):
             best = point
+    return best
+
+
+def _resized(objective: Objective, best: Point) -> Point:
+    """Use one interval more or one fewer, for as long as that helps.
+
+    With a bathtub hazard a short interval is dear, so each number in use has a minimum of its own.
+    """
+    for _ in range(objective.count):
+        before, last = best, np.flatnonzero(best.x)[-1]
+        position = np.arange(objective.count)
+        longer = np.where(position == last + 1, best.x[last], best.x)
+        shorter = np.where(position == last, 0, best.x)
+        starts = [x for x in (longer, shorter) if x.any() and (x != best.x).any()]
+        best = _improved(objective, best, starts)
+        if best.rate > before.rate * (1 - 1e-7):
+            break
     return best
 
 
