@@ -1,9 +1,9 @@
 """The stationary law against simulation, on the case of Olde Keizer and Teunter (2014).
 
 One policy: `evaluate` is timed whole, with nothing kept from call to call. Its peer is the
-library's simulator, compiled by numba, run until the 95% interval of the cost rate is within half a
-unit of the fourth digit. A pilot run gives the length that this takes. Three other systems follow
-for context; their simulation times are scaled up from the pilot, and not run.
+library's simulator, compiled by numba, for as long as a pilot run says it takes to bring the 95%
+interval of the cost rate within half a unit of the fourth digit. Three other systems follow for
+context; their simulation times are scaled up from the pilot, and not run.
 
 The grid: all 3,311 policies under both measures of downtime, which took the authors 142 hours, and
 then the best policy for a new setting of every cost, which took them 40 seconds.

@@ -34,6 +34,13 @@ def test_each_family_is_the_best_of_its_rows(pair):
         assert most.availability == pytest.approx(table["availability"].max())
 
 
+def test_of_policies_that_are_never_down_the_cheapest_is_the_most_available():
+    grid = condition.threshold_grid(System([Unit(200, 1, 40, 100, 20)], 1, 35, 150), steps=4)
+    most = grid.best(objective="availability")
+    assert most.availability > 1 - 1e-12
+    assert most.cost_rate < grid.best(family="block").cost_rate / 2
+
+
 def test_new_prices_need_no_new_grid(pair):
     grid = condition.threshold_grid(pair, steps=4)
     dearer = replace(pair, units=[replace(u, corrective_cost=900) for u in pair.units])

@@ -77,11 +77,16 @@ def test_a_path_obeys_an_optimal_policy(pair):
     assert next_look > 200
 
 
+def test_an_endless_warm_up_is_refused():
+    with pytest.raises(InputError, match="too long to warm up"):
+        condition.simulate(System([Unit(1e7, 2, 40, 100)], 1, 35, 150), RULE)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         ({"periods": 0}, "periods"),
-        ({"periods": 10**15}, "the limit is"),
+        ({"periods": 10**15}, "periods must be a whole number from 1 to"),
         ({"seed": -1}, "seed"),
         ({"downtime": print}, "downtime"),
     ],

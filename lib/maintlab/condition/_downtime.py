@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
-from scipy.special import gammaincc
+from scipy.special import gammaincc, roots_legendre
 
 from maintlab import _checks
 from maintlab._checks import InputError
@@ -64,7 +64,7 @@ def expected_downtime(
     With one unit, the second axis has length 1.
     """
     # Steady wear makes the chance of failure a steep function of time, which takes more points.
-    steepest = max(min(unit.shape, unit.rate * unit.failure_level) for unit in system.units)
+    steepest = min(max(unit.shape for unit in system.units), 250_000)
     points = 1 if measure is upper_bound else 20 + 4 * math.ceil(math.sqrt(steepest))
     root, weights = gauss_rule(points)
     # Squaring crowds the points near 0, where a unit on the verge of failure needs them.
@@ -94,7 +94,8 @@ def expected_downtime(
 @cache
 def gauss_rule(points: int) -> tuple[np.ndarray, np.ndarray]:
     """Gauss-Legendre nodes and weights on [0, 1]."""
-    return _beta_rule(1, 1, points)
+    nodes, weights = roots_legendre(points)
+    return (nodes + 1) / 2, weights / 2
 
 
 def _beta_rule(p: float, q: float, points: int) -> tuple[np.ndarray, np.ndarray]:

@@ -144,9 +144,10 @@ class Grid(Result):
         _checks.one_of("objective", objective, OBJECTIVES)
         _checks.one_of("family", family, FAMILIES)
         rates = self._rates(downtime)
-        loss = cost_parts(self.system, rates).sum(axis=1) if objective == "cost" else rates[:, 2]
         member = (restricted(self._shares, family) == self._shares).all(axis=1)
-        return int(np.where(member, loss, np.inf).argmin())
+        if objective == "availability":  # of several that are never down, take the cheapest
+            member &= rates[:, 2] <= rates[member, 2].min() + 1e-12
+        return int(np.where(member, cost_parts(self.system, rates).sum(axis=1), np.inf).argmin())
 
     def _table(
         self, shares: np.ndarray, rates: np.ndarray, parts: np.ndarray | None = None

@@ -62,8 +62,8 @@ class Unit:
             self,
             rate=_checks.positive("rate", self.rate),
             failure_level=_checks.positive("failure_level", self.failure_level),
-            preventive_cost=_checks.non_negative("preventive_cost", self.preventive_cost),
-            corrective_cost=_checks.non_negative("corrective_cost", self.corrective_cost),
+            preventive_cost=_cost("preventive_cost", self.preventive_cost),
+            corrective_cost=_cost("corrective_cost", self.corrective_cost),
             shape=_checks.number("shape", self.shape, at_least=1e-6, at_most=1e9),
         )
         _checks.number(
@@ -131,9 +131,9 @@ class System:
         _checks.store(
             self,
             units=units,
-            inspection_cost=_checks.non_negative("inspection_cost", self.inspection_cost),
-            setup_cost=_checks.non_negative("setup_cost", self.setup_cost),
-            downtime_cost=_checks.non_negative("downtime_cost", self.downtime_cost),
+            inspection_cost=_cost("inspection_cost", self.inspection_cost),
+            setup_cost=_cost("setup_cost", self.setup_cost),
+            downtime_cost=_cost("downtime_cost", self.downtime_cost),
         )
         if self.required is not None:
             required = _checks.whole("required", self.required, at_most=len(units))
@@ -217,6 +217,11 @@ class Performance(Result):
         rows = super()._summary()
         del rows["parts"]
         return rows | {f"{part} cost": cost for part, cost in self.parts.items()}
+
+
+def _cost(name: str, value: Any) -> float:
+    """Bounded above only so that sums of squares stay finite."""
+    return _checks.number(name, _checks.non_negative(name, value), at_most=1e100)
 
 
 def rough_life(unit: Unit) -> float:

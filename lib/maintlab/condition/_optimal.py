@@ -140,6 +140,7 @@ def optimal_policy(
 
 def _work_per_step(edges: Sequence[np.ndarray], n: int) -> float:
     rows, columns = _ORDER * len(edges[0]), _ORDER * len(edges[1]) if len(edges) == 2 else 1
+    columns = max(columns, 10)  # thinner products are no quicker
     return 2e6 + 2.0 * n * rows * columns * (rows + columns + 50)
 
 
@@ -204,15 +205,20 @@ class _Process:
 
     def iterate(self, tolerance: float, most: int, bar: tqdm) -> tuple[float, float, int]:
         """Improve the values. Return the middle and half-width of g's bracket, and the steps."""
-        steps = 0
+        life = math.ceil(max(map(rough_life, self.system.units)))
+        steps, total = 0, np.zeros_like(self.value)
         while True:
             gain = self.gains().min(axis=0)
             middle, half = float(gain.max() + gain.min()) / 2, float(np.ptp(gain)) / 2
             steps += 1
             if half <= tolerance * middle + self.rounding() or steps >= most:
                 return max(middle, 0.0), half, steps
-            # A step of less than 1 damps the oscillation of a periodic chain.
+            # The values swing with the rhythm of the replacements. Steps of less than 1 damp the
+            # quick swings, and averaging over a lifetime the slow ones.
             self.value += 0.8 * (gain - gain[0, 0])
+            total += self.value
+            if steps % life == 0:
+                self.value, total = total / life, np.zeros_like(total)
             bar.update()
 
     def rounding(self) -> float:

@@ -37,8 +37,9 @@ if TYPE_CHECKING:
 Policy = Sequence[Thresholds] | Thresholds | OptimalPolicy
 
 MAX_DRAWS = 100_000_000_000
+MAX_WARM_UP_DRAWS = 2_000_000_000
 MAX_PATH_ROWS = 1_000_000
-_LEAST_RUNS = 100
+_RUNS = 100
 _WARM_UP_LIVES = 100
 # Wear increments in one call of the kernel, which cannot be interrupted.
 _DRAWS_PER_CALL = 2_000_000
@@ -100,19 +101,18 @@ def simulate(
         How many to count, rounded up to fill the runs. Errors shrink with its square root.
     """
     plant = _Plant(system, policy, downtime)
-    periods = _checks.whole("periods", periods)
+    periods = _checks.whole("periods", periods, at_most=MAX_DRAWS // len(system.units))
     life = max(map(rough_life, system.units))
     warm_up = math.ceil(_WARM_UP_LIVES * (life + plant.max_interval))
-    length = math.ceil(periods / _LEAST_RUNS)
-    draws = _LEAST_RUNS * (length + 2 * warm_up) * len(system.units)
-    if draws > MAX_DRAWS:
+    length = math.ceil(periods / _RUNS)
+    if _RUNS * 2 * warm_up * len(system.units) > MAX_WARM_UP_DRAWS:
         raise InputError(
-            f"{periods:,} periods, and a warm-up for units that last {life:,.0f} periods, need "
-            f"{draws:,} random increments; the limit is {MAX_DRAWS:,}"
+            f"units that last about {life:,.0f} periods take too long to warm up; the limit is "
+            f"{MAX_WARM_UP_DRAWS:,} random increments. Choose a longer period"
         )
     rates = []
-    with progress("Simulation", _LEAST_RUNS, "run") as bar:
-        for generator in np.random.default_rng(_checks.seed(seed)).spawn(_LEAST_RUNS):
+    with progress("Simulation", _RUNS, "run") as bar:
+        for generator in np.random.default_rng(_checks.seed(seed)).spawn(_RUNS):
             plant.renew()
             plant.run(int(generator.integers(warm_up, 2 * warm_up)), generator)
             rates.append(plant.run(length, generator) / length)
@@ -120,9 +120,9 @@ def simulate(
     parts = cost_parts(system, np.array(rates))
     samples = np.column_stack([parts.sum(axis=1), 1 - np.array(rates)[:, 2], parts])
     mean = samples.mean(axis=0).tolist()
-    error = (samples.std(axis=0, ddof=1) / math.sqrt(_LEAST_RUNS)).tolist()
+    error = (samples.std(axis=0, ddof=1) / math.sqrt(_RUNS)).tolist()
     means, errors = (dict(zip(PARTS, values[2:], strict=True)) for values in (mean, error))
-    return Simulation(mean[0], error[0], mean[1], error[1], means, errors, length * _LEAST_RUNS)
+    return Simulation(mean[0], error[0], mean[1], error[1], means, errors, length * _RUNS)
 
 
 def sample_path(

@@ -40,7 +40,8 @@ def evaluate(
     """The long-run cost rate, its parts and the availability, without simulation.
 
     These are C_∞ and A_∞ of Olde Keizer and Teunter (2014), Section 4.2. The relative error is
-    below 1e-4, as a rule far below; that of a negligible part is below 1e-9 of the cost rate.
+    below 1e-4, as a rule far below. A part under a hundredth of the whole may instead be off by
+    1e-6 of the whole.
 
     Parameters
     ----------
