@@ -62,8 +62,8 @@ def main():
         found, seconds = timed(problem, floor, 30 if hard and "--prove" not in sys.argv else None)
         routine = scheduling.best_fixed_interval(problem, min_reliability=floor)
         print(
-            f"{count} by {periods}, shutdown {shutdown_cost}, failure costs x{dearer}, floor {floor}: "
-            f"cost {found.cost:,.2f}, gap {found.gap:.3%}, {seconds:.1f} s "
+            f"{count} by {periods}, shutdown {shutdown_cost}, failure costs x{dearer}, "
+            f"floor {floor}: cost {found.cost:,.2f}, gap {found.gap:.3%}, {seconds:.1f} s "
             f"(target: {'1% in 30 s' if hard else 'a proof in 15 s'}); "
             f"a fixed interval costs {routine.cost / found.cost:.3f} times as much",
             flush=True,

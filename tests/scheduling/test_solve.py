@@ -51,6 +51,7 @@ def test_each_method_alone_finds_the_optimum_from_a_poor_start(seed, random_prob
             incumbent = Incumbent(goal, goal.everywhere(0), lambda: None)
             incumbent.best = (1.1 * best, None)
             price, network = incumbent.even_price * (seed % 4) / 2, any_shutdowns(problem.periods)
+            network = network.with_memory()[0] if seed % 5 < 2 else network
             relaxed = _bounds.Relaxation(goal, incumbent.grid(1), network, price, incumbent.tick)
             for _ in range(5):
                 relaxed.balance(incumbent.cutoff)
@@ -87,7 +88,9 @@ def test_a_counted_network_has_every_set_once(count):
             else [(network.time[h], *p) for h in heads for p in paths(h)]
         )
 
-    assert sorted(paths(0)) == [(*s, 7) for s in itertools.combinations(range(1, 7), count)]
+    for _ in range(3):
+        assert sorted(paths(0)) == [(*s, 7) for s in itertools.combinations(range(1, 7), count)]
+        network = network.with_memory()[0]
 
 
 def test_branching_alone_agrees_with_dynamic_programming(monkeypatch):

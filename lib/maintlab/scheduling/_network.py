@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from maintlab.scheduling._knapsack import spread
+
 
 @dataclass(frozen=True)
 class Network:
@@ -38,6 +40,21 @@ class Network:
         joined = np.zeros((self.time[-1] + 1,) * 2, dtype=bool)
         joined[self.time[self.tail], self.time[self.head]] = True
         return joined
+
+    def with_memory(self) -> tuple["Network", np.ndarray]:
+        """The same paths, with a node for each way into a node, and each new arc's old one.
+
+        Components that must agree on the new arcs agree on longer stretches of their paths.
+        """
+        last = len(self.time) - 1
+        inner = np.flatnonzero(self.head < last)
+        inner = inner[np.argsort(self.head[inner], kind="stable")]
+        was = np.concatenate([[0], self.head[inner], [last]])
+        leads_to = np.full(len(self.head), len(was) - 1)
+        leads_to[inner] = 1 + np.arange(len(inner))
+        tail, rank = spread(np.diff(self.first)[was])
+        arc = self.first[was[tail]] + rank
+        return Network.of(self.time[was], tail, leads_to[arc]), arc
 
     def restricted(self, keep: np.ndarray) -> tuple["Network", np.ndarray]:
         """The paths that use only the arcs marked in `keep`, and the arcs that are on them."""

@@ -4,8 +4,9 @@ Evenly spaced shutdowns give a first plan. All sets then form one region: a netw
 tolls and a bound. Under a limit the right price depends on the number of shutdowns, so a region
 that is not soon closed is divided by that number. The region with the lowest bound is always the
 next to be visited, each time with a finer grid, better tolls and a larger search: a few ever wider
-beams, and then exhaustive searches up to ever higher bounds (`_branch`). Where the gap is due to
-the limit and not to the choice of shutdowns, dynamic programming (`_joint`) is tried first.
+beams, and then exhaustive searches up to ever higher bounds (`_branch`). When those grow
+long, the network is enlarged so that its bound is tighter. Where the gap is due to the limit and
+not to the choice of shutdowns, dynamic programming (`_joint`) is tried first.
 
 Effort is counted in steps, never in seconds, so a search that ends always returns the same plan.
 """
@@ -30,7 +31,8 @@ from maintlab.scheduling._network import Network, any_shutdowns, counted_shutdow
 from maintlab.scheduling._options import near_best, undominated
 
 _TABLE_ENTRIES = 15_000_000  # of each of the four large tables, where a coarser grid can help
-_COUNTED_TOLLS = 30_000_000  # beyond this, sets are not divided by their number of shutdowns
+_TOLLS = 30_000_000  # arcs times components, beyond which no larger network is made
+_NODES = 200_000  # and likewise nodes times components
 _BEAMS = (8, 64, 512)  # the widths of a region's first searches
 _ROOMS = (30_000, 150_000, 500_000, 500_000)  # the states that a sweep may hold at a node
 
@@ -65,7 +67,7 @@ class Search:
         first = ((age + 1) / scale) ** shape - (age / scale) ** shape
         fewest = first + (self.periods - 1) * (1 / scale) ** shape  # were renewal free
         self._regions = [_Region(None, goal.constant[0] + fewest @ goal.objective[:, 0], 0.0)]
-        self._open = np.empty(0)
+        self._open = np.empty(0)  # the arcs that were open when the sets were divided
 
     @property
     def bound(self) -> float:
@@ -75,15 +77,14 @@ class Search:
 
     def run(self) -> None:
         """Search until the incumbent is proven optimal."""
-        whole, incumbent, always = self._regions[0], self.incumbent, self._even(self.periods - 1)
+        whole, incumbent = self._regions[0], self.incumbent
         if whole.bound >= incumbent.cutoff or not len(self.goal.wearing):
             whole.bound = math.inf
             return
         whole.price = self._space_evenly()
         whole.bound = max(whole.bound, incumbent.bound_if_free(whole.price))
-        if not self.goal.problem.shutdown_cost:
-            whole.bound = max(whole.bound, incumbent.appraise(always, whole.price, fully=True)[0])
-            incumbent.settle(always, whole.price)
+        if not self.goal.problem.shutdown_cost:  # then no set is better than all periods
+            incumbent.settle(self._even(self.periods - 1), whole.price)
             whole.bound = math.inf
         while (region := min(self._regions, key=lambda r: r.bound)).bound < incumbent.cutoff:
             self._visit(region)
@@ -110,7 +111,7 @@ class Search:
         """Make a region of each number of shutdowns, if they fit in memory."""
         assert whole.network is not None
         arcs = len(whole.network.head) * self.periods / 3  # roughly, in all those regions
-        if max(len(self.goal.wearing), 15) * arcs > _COUNTED_TOLLS:
+        if max(len(self.goal.wearing), 15) * arcs > _TOLLS:
             return False
         self._open = whole.network.open_arcs()
         base = whole.price or self.incumbent.even_price
@@ -212,7 +213,11 @@ class Search:
             self._branch(region, relaxed)
         region.visits += 1
         del relaxed
-        if region.count is None and self.goal.limited and region.bound < incumbent.cutoff:
+        if region.bound >= incumbent.cutoff:
+            return
+        if not lumpy and region.searches >= len(_BEAMS):
+            self._strengthen(region)
+        if region.count is None and self.goal.limited:
             mispriced = incumbent.cutoff - region.least_whole > gap / 4
             if not (mispriced and self._divide(region)):
                 self._reprice(region)
@@ -245,6 +250,16 @@ class Search:
             return False
         region.bound = below
         return True
+
+    def _strengthen(self, region: _Region) -> None:
+        """Give the network a longer memory, once searching costs more than its tolls would."""
+        network, count = region.network, len(self.goal.wearing)
+        assert network is not None and region.tolls is not None
+        nodes, arcs = len(network.head), np.diff(network.first)[network.head].sum()
+        fits = nodes * max(count, 50) <= _NODES and arcs * count <= _TOLLS
+        if fits and region.grown > arcs:
+            region.network, old = network.with_memory()
+            region.tolls = np.ascontiguousarray(region.tolls[:, old])
 
     def _reprice(self, region: _Region) -> None:
         """Take the price of the incumbent's shutdowns."""
