@@ -103,7 +103,7 @@ class Weibull(Lifetime):
         with np.errstate(divide="ignore"):
             exponent = self.shape - 2 if self.shape != 1 else 0
             power = (np.asarray(age, dtype=float) / self.scale) ** exponent
-        return self.shape * (self.shape - 1) / self.scale**2 * power
+        return self.shape * (self.shape - 1) / self.scale * power / self.scale
 
     def inverse_cumulative_hazard(self, value: ArrayLike) -> Any:
         return self.scale * np.asarray(value, dtype=float) ** (1 / self.shape)
@@ -125,6 +125,9 @@ class PolynomialHazard(Lifetime):
                 "the first coefficient that is not 0 must be positive, or a new unit has no "
                 f"positive hazard; got coefficients {list(values)}"
             )
+        sizes = [math.log10(abs(c)) for c in values if c]
+        if max(sizes) - min(sizes) > 300:
+            raise InputError(f"coefficients {list(values)} differ too much in size to compute with")
         _checks.store(self, coefficients=values)
 
     @cached_property
