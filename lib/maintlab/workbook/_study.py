@@ -60,6 +60,7 @@ class Study:
         alt = figure.get_suptitle() or next(
             filter(None, (a.get_title() for a in figure.axes)), stem
         )
+        _caption("Figure", label)
         display(
             {"image/png": base64.b64encode(picture).decode(), "text/plain": alt},
             raw=True,
@@ -76,6 +77,7 @@ class Study:
         if self._folder:
             write_csv(table, self._path("tables", f"{stem}.csv"), index=index)
         if show:
+            _caption("Table", label)
             _show(table, index)
 
     def compare(
@@ -142,8 +144,7 @@ class Study:
         return self._path("tables", f"{self.name}_{_file_word('name', name)}")
 
     def _stem(self, kind: str, label: str) -> str:
-        numbered = re.fullmatch(r"([A-Z]\.)?\d[\w.-]*", _file_word("label", label))
-        return f"{self.name}_{kind}_{label}" if numbered else f"{self.name}_{label}"
+        return f"{self.name}_{kind}_{label}" if _number(label) else f"{self.name}_{label}"
 
     def _path(self, kind: str, name: str) -> Path:
         folder = (self._folder or Path("build")) / kind
@@ -168,6 +169,18 @@ def _file_word(name: str, value: Any) -> str:
     if not (isinstance(value, str) and re.fullmatch(r"\w[\w.-]*", value)):
         raise InputError(f"{name} must be text of letters, digits, '_', '.' and '-'; got {value!r}")
     return value
+
+
+def _number(label: str) -> str:
+    """The paper's number that a label starts with, as in "2.1", "A.4" or "2_printed"; else ""."""
+    found = re.match(r"([A-Z]\.)?\d[^_]*", _file_word("label", label))
+    return found[0] if found else ""
+
+
+def _caption(kind: str, label: str) -> None:
+    """Name a numbered figure or table, since the prose refers to it by that number."""
+    if _number(label):
+        display(HTML(f"<b>{kind} {label.replace('_', ', ', 1).replace('_', ' ')}</b>"))
 
 
 def _html(table: pd.DataFrame, index: bool, rows: int | None) -> str:
