@@ -124,7 +124,7 @@ def _branches(
     for i, (start, rows) in enumerate(labels):
         relaxed.tick()
         own = grid.failures[i], grid.later[i], relaxed.rates[i, 0], relaxed.tolls[i]
-        children = shares[i], parent, arc, alive, bound, cutoff
+        children: tuple = shares[i], parent, arc, alive, bound, cutoff
         kept = _labels.raise_bounds(
             network.time, network.head, node, *own, relaxed.before[i], start, rows, *children
         )

@@ -54,7 +54,9 @@ def solve(
     """The cheapest plan, the cheapest above a reliability floor, or the safest within a budget.
 
     A search of more than two seconds shows its gap. Interrupting it (Ctrl-C, or Jupyter's stop
-    button) returns the best plan so far with a valid gap, as the time limit does.
+    button) returns the best plan so far with a valid gap, as the time limit does. Most proofs take
+    under a second. Those with hundreds of periods, or with a limit that calls for work in most
+    periods, can take very long, although the plan is usually close to the bound within seconds.
 
     Parameters
     ----------
