@@ -1,15 +1,15 @@
 """Alaswad's experiment 1: simulated failures per second, against surpyval and SimPy.
 
-Each is timed on one core, best of three, after a warm-up. surpyval has no repair time, so it gets
-the running time that a history of 200 holds. It also keeps every event, where maintlab keeps only
-counts. The SimPy model is one process per history and records nothing.
+Each is timed on one core, as the median of three runs after a warm-up. surpyval has no repair time,
+so it gets the running time that a history of 200 holds. It also keeps every event, where maintlab
+keeps only counts. The SimPy model is one process per history and records nothing.
 """
 
 import random
 import tracemalloc
 
 import simpy
-from _timing import best_of, report
+from _timing import timed
 from surpyval.recurrent import GeneralizedRenewal
 
 from maintlab import Weibull, availability
@@ -60,31 +60,24 @@ def peak_megabytes(replications: int) -> float:
 
 def main() -> None:
     pace = {}
-    for name, run in {
-        "maintlab": with_maintlab,
-        "surpyval": with_surpyval,
-        "SimPy": with_simpy,
-    }.items():
-        seconds, failures = best_of(run)
+    for name, run in [
+        ("maintlab", with_maintlab),
+        ("surpyval", with_surpyval),
+        ("SimPy", with_simpy),
+    ]:
+        run()
+        failures, seconds = timed(run, repeats=3)
         pace[name] = seconds / failures
         print(f"{name}: {failures:,} failures in {seconds:.2f} s, {pace[name] * 1e9:.1f} ns each")
-    report("times as fast as surpyval", pace["surpyval"] / pace["maintlab"], at_least=25)
-    report("times as fast as SimPy", pace["SimPy"] / pace["maintlab"])
-    one, two = (best_of(lambda n=n: with_maintlab(n), repeats=5)[0] for n in (1, 2))
-    report("two workers, times as fast as one", one / two, at_least=1.7)
+    print(f"{pace['surpyval'] / pace['maintlab']:.0f} times as fast as surpyval (target: 25)")
+    print(f"{pace['SimPy'] / pace['maintlab']:.0f} times as fast as SimPy")
+    one, two = (timed(with_maintlab, workers, repeats=9)[1] for workers in (1, 2))
+    print(f"two workers: {one / two:.2f} times as fast as one (target: 1.7)")
     for replications in (2**16, 2**20):
-        report(f"peak MB with {replications:,} replications", peak_megabytes(replications))
-    cases = [
-        case
-        for f in (chapter2.FACTORS, chapter2.PM_FACTORS)
-        for _, case in chapter2.design(f).iterrows()
-    ]
-    slowest = max(best_of(lambda case=case: chapter2.exact(case))[0] for case in cases)
-    report(
-        f"ms for the slowest of the thesis's {len(cases)} limiting values",
-        1e3 * slowest,
-        at_most=10,
-    )
+        print(f"{replications:,} replications: {peak_megabytes(replications):.2f} MB at the peak")
+    designs = map(chapter2.design, [chapter2.FACTORS, chapter2.PM_FACTORS])
+    times = [timed(chapter2.exact, case, repeats=5)[1] for d in designs for _, case in d.iterrows()]
+    print(f"slowest of {len(times)} limiting values: {1e3 * max(times):.1f} ms (target: under 10)")
 
 
 if __name__ == "__main__":

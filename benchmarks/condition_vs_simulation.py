@@ -8,7 +8,7 @@ context; their simulation times are scaled up from the pilot, and not run.
 The grid: all 3,311 policies under both measures of downtime, which took the authors 142 hours, and
 then the best policy for a new setting of every cost, which took them 40 seconds.
 
-All times are CPU times on one thread, without imports and compilation.
+All times are on one thread, without imports and compilation.
 """
 
 import os
@@ -16,8 +16,8 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import math
-import statistics
-import time
+
+from _timing import timed
 
 from maintlab import condition
 from maintlab.condition import System, Thresholds, Unit
@@ -30,16 +30,6 @@ OTHERS = {
     "shape 20": [Unit(70, 2, 40, 100, 20)] * 2,
     "unlike units": [Unit(3.5, 2, 40, 100), Unit(7, 2.5, 20, 200, 2.5)],
 }
-
-
-def timed(function, *arguments, repeats=1, **options):
-    """The result and the median time."""
-    seconds = []
-    for _ in range(repeats):
-        started = time.process_time()
-        result = function(*arguments, **options)
-        seconds.append(time.process_time() - started)
-    return result, statistics.median(seconds)
 
 
 def four_digits(system):

@@ -1,19 +1,19 @@
 """A Kijima II fit beside surpyval's, and how time and memory grow with the size of a log.
 
 Both fit the same simulated log of 10,000 events, once as a fleet of 100 units and once as a single
-unit. Times are CPU seconds, the best of three for maintlab after one call that loads its compiled
+unit. Times are the median of three for maintlab after one call that loads its compiled
 code, and one run for surpyval. maintlab's time includes checking the table and scanning the whole
 range of the age factor. Growth is measured from a CSV file to the fit; memory is the peak that
 tracemalloc sees, in a run of its own.
 """
 
 import tempfile
-import time
 import tracemalloc
 import warnings
 from functools import partial
 from pathlib import Path
 
+from _timing import timed
 from surpyval.recurrent import GeneralizedRenewal
 
 from maintlab import Weibull, fitting
@@ -26,22 +26,13 @@ def simulated(events, units):
     return fitting.simulate_log(LIFETIME, AGE_FACTOR, units=units, horizon=horizon)
 
 
-def timed(function, repeats=1):
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        result = function()
-        times.append(time.process_time() - start)
-    return min(times), result
-
-
 def speed():
     for units in (100, 1):
         log = simulated(10_000, units)
-        ours, fit = timed(partial(fitting.fit, log, "kijima2"), repeats=3)
+        fit, ours = timed(partial(fitting.fit, log, "kijima2"), repeats=3)
         columns = log["time"], log["unit"].astype(int), (log["event"] == "end").astype(int)
         arrays = [column.to_numpy() for column in columns]
-        theirs, peer = timed(partial(GeneralizedRenewal.fit, *arrays, kijima="ii"))
+        peer, theirs = timed(partial(GeneralizedRenewal.fit, *arrays, kijima="ii"))
         print(
             f"{len(log):,} events of {units} unit(s): maintlab {ours:.2f} s, surpyval "
             f"{theirs:.2f} s, {theirs / ours:.1f} times faster (target: 3); log-likelihoods "
@@ -54,7 +45,7 @@ def growth(folder):
     for events in (10_000, 100_000, 990_000):
         path = folder / "log.csv"
         simulated(events, events // 100).to_csv(path, index=False)
-        seconds, _ = timed(partial(fitting.fit, path), repeats=3 if events <= 100_000 else 1)
+        _, seconds = timed(partial(fitting.fit, path), repeats=3 if events <= 100_000 else 1)
         tracemalloc.start()
         fitting.fit(path)
         megabytes = tracemalloc.get_traced_memory()[1] / 1e6

@@ -8,9 +8,9 @@ none. Times are on the clock, after compilation. Memory is the peak of the whole
 
 import resource
 import sys
-import time
 
 import numpy as np
+from _timing import timed
 
 from maintlab import Weibull, scheduling
 from maintlab.papers import lutfullaev2015
@@ -50,16 +50,12 @@ def random_problem(count, periods, shutdown_cost, dearer):
     return scheduling.Problem(parts, periods, shutdown_cost)
 
 
-def timed(problem, floor, limit):
-    start = time.perf_counter()
-    return scheduling.solve(problem, floor, time_limit=limit), time.perf_counter() - start
-
-
 def main():
     scheduling.solve(lutfullaev2015.problem(2))
     for count, periods, shutdown_cost, dearer, floor, hard in CASES:
         problem = random_problem(count, periods, shutdown_cost, dearer)
-        found, seconds = timed(problem, floor, 30 if hard and "--prove" not in sys.argv else None)
+        limit = 30 if hard and "--prove" not in sys.argv else None
+        found, seconds = timed(scheduling.solve, problem, floor, time_limit=limit)
         routine = scheduling.best_fixed_interval(problem, min_reliability=floor)
         print(
             f"{count} by {periods}, shutdown {shutdown_cost}, failure costs x{dearer}, "
@@ -69,7 +65,7 @@ def main():
             flush=True,
         )
     problem = random_problem(100, 52, 800, 1)
-    late = max(timed(problem, 1e-5, limit)[1] - limit for limit in (0.1, 1, 3))
+    late = max(timed(scheduling.solve, problem, 1e-5, time_limit=t)[1] - t for t in (0.1, 1, 3))
     print(f"time_limit overrun: at most {late:.2f} s (target: 1 s)")
     unit = 1 if sys.platform == "darwin" else 1024
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit

@@ -8,11 +8,10 @@ plans are costed by `scheduling.evaluate`. Our time is the median of five runs, 
 """
 
 import math
-import statistics
-import time
 
 import numpy as np
 import pyscipopt
+from _timing import timed
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
@@ -123,12 +122,8 @@ def report(name, found, optimum, ours):
 
 
 def main():
-    best, times = scheduling.solve(PROBLEM, FLOOR), []
-    for _ in range(5):
-        start = time.perf_counter()
-        scheduling.solve(PROBLEM, FLOOR)
-        times.append(time.perf_counter() - start)
-    ours = statistics.median(times)
+    scheduling.solve(PROBLEM, FLOOR)
+    best, ours = timed(scheduling.solve, PROBLEM, FLOOR, repeats=5)
     print(f"solve: cost {best.cost:,.2f}, gap {best.gap:g}, {ours:.2f} s (target: a proof in 2 s)")
     found, bound = scip()
     report(f"SCIP (lower bound {bound:,.0f})", found, best.cost, ours)

@@ -1,6 +1,6 @@
 """Exact Pareto fronts against NSGA-II on pymoo, and the time to analyse benchmark fault trees.
 
-Method. Each figure is processor time in one process, after one small run of each method has loaded
+Method. Each figure is timed in one process, after one small run of each method has loaded
 its libraries. Every timed call gets a newly built problem, so it pays for its own decision diagram.
 The exact fuel front is the median of nine runs; the rest run once. NSGA-II has 100 individuals.
 
@@ -13,19 +13,13 @@ or keep them in ../shared/fault-trees; without any, that part is skipped.
 
 import statistics
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
+from _timing import timed
 
 from maintlab import Weibull, systems
 from maintlab.papers import nggada2012
-
-
-def timed(function, *arguments):
-    start = time.process_time()
-    result = function(*arguments)
-    return time.process_time() - start, result
 
 
 def series_parallel(stages, lines, length):
@@ -50,16 +44,16 @@ def fronts():
     systems.nsga2(nggada2012.foss(), generations=2)
     systems.pareto_front(nggada2012.foss(experts=True))
     runs = [timed(systems.pareto_front, nggada2012.foss()) for _ in range(9)]
-    seconds, exact = statistics.median(x for x, _ in runs), runs[0][1]
-    peer, evolved = timed(systems.nsga2, nggada2012.foss())
+    seconds, exact = statistics.median(x for _, x in runs), runs[0][0]
+    evolved, peer = timed(systems.nsga2, nggada2012.foss())
     found = evolved.progress(exact)["reached"].iloc[-1]
     print(f"Fuel system: {len(exact)} exact points in {1000 * seconds:.1f} ms")
     print(f"  {evolved.method}: {peer:.1f} s, {found:.0%} of those points")
     print(f"  ratio {peer / seconds:.0f} (target: at least 50)")
-    seconds, front = timed(systems.pareto_front, nggada2012.awbs())
+    front, seconds = timed(systems.pareto_front, nggada2012.awbs())
     print(f"Brakes: {len(front):,} points, exact {front.exact}, {seconds:.2f} s (target: under 30)")
     for shape in [(50, 2, 1), (10, 2, 5), (5, 4, 5), (1, 2, 50), (1, 1, 100)]:
-        seconds, front = timed(
+        front, seconds = timed(
             lambda x: systems.pareto_front(systems.pm_problem(x)), series_parallel(*shape)
         )
         print(
@@ -75,7 +69,7 @@ def analyse(path):
 
 def trees(folder):
     for path in sorted(folder.glob("*.xml")):
-        seconds, (probability, count) = timed(analyse, path)
+        (probability, count), seconds = timed(analyse, path)
         print(
             f"{path.stem}: probability {probability:.6g}, {count:,} cut sets listed, "
             f"{seconds:.2f} s (target: under 3)"

@@ -1,0 +1,55 @@
+"""The examples in the README and the docs run and print what they say, and links lead somewhere."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from maintlab import systems
+from maintlab.workbook import _notebook, _parameters, cli
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [
+    ROOT / "README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+    *sorted(ROOT.glob("data/*/README.md")),
+]
+
+
+def blocks(language):
+    return [
+        pytest.param(code, id=f"{page.stem}-{number}")
+        for page in PAGES
+        for number, code in enumerate(
+            re.findall(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)
+        )
+    ]
+
+
+@pytest.mark.parametrize("code", blocks("python"))
+def test_python_example(code, capsys):
+    exec(code, {})
+    printed = capsys.readouterr().out.splitlines()
+    assert printed and set(re.findall(r"# prints (.*)", code)) <= set(printed)
+
+
+@pytest.mark.parametrize("text", blocks("yaml"))
+def test_system_example(text, tmp_path):
+    (tmp_path / "system.yaml").write_text(text)
+    assert 0 < systems.read_system(tmp_path / "system.yaml").fault_tree().probability() < 1
+
+
+def test_commands_name_real_notebooks_and_parameters():
+    text = "\n".join(page.read_text("utf-8") for page in PAGES)
+    commands = re.findall(r"^maintlab (run (?!\[|NAME).*)", text, re.MULTILINE)
+    assert len(commands) > 5
+    for command in commands:
+        options = cli._parser().parse_args(shlex.split(command, comments=True))
+        _parameters.check_names(dict(options.p), _notebook.find(options.names))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_links(page):
+    targets = re.findall(r'(?:\]\(|src=")(?!http)([^)#"]+)', page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
