@@ -66,7 +66,8 @@ def reproduction(records: dict[str, dict]) -> list[str]:
             for file in pictures(record)
         )
         summary = f"<summary>{name[:2]}: {record['title']}</summary>"
-        parts.append(f"<details>{summary}\n\n{images}\n\n</details>")
+        if images:
+            parts.append(f"<details>{summary}\n\n{images}\n\n</details>")
     return parts
 
 

@@ -2,6 +2,8 @@
 
 import ast
 import importlib
+import subprocess
+import sys
 from pathlib import Path
 
 import maintlab
@@ -63,3 +65,11 @@ def test_the_public_surface_only_grows():
     for notebook in _notebook.find([]):
         found |= {f"{notebook.name}:{name}" for name in notebook.parameters}
     assert found == set(Path(__file__).with_name("public_names.txt").read_text().split())
+
+
+def test_one_import_reaches_every_package_and_loads_none_of_them():
+    code = (
+        "import sys, maintlab; print('pandas' in sys.modules, hasattr(maintlab, 'nothing'),"
+        "len(maintlab.systems.pareto_front(maintlab.papers.nggada2012.foss(interval=180)).table))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False False 349\n"

@@ -4,8 +4,13 @@ Lifetimes are imported from here. Each subject has a package of its own, for exa
 ``from maintlab import availability``.
 """
 
+from maintlab import _resources
 from maintlab._checks import InputError
 from maintlab._resources import data_path
 from maintlab.hazards import Lifetime, PolynomialHazard, Weibull
 
 __all__ = ["InputError", "Lifetime", "PolynomialHazard", "Weibull", "data_path"]
+
+
+def __getattr__(name: str) -> object:
+    return _resources.submodule(__name__, name)

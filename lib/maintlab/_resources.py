@@ -1,6 +1,9 @@
-"""Where the shipped notebooks and data are: inside an installed package, or in a checkout."""
+"""Finding the parts of the package, whether it is installed or in a checkout."""
 
+import importlib
+import importlib.util
 from pathlib import Path
+from types import ModuleType
 
 from maintlab._checks import InputError
 
@@ -17,3 +20,10 @@ def data_path(name: str) -> Path:
     if not path.exists():
         raise InputError(f"maintlab ships no data file {name!r}; see {shipped('data')}")
     return path
+
+
+def submodule(package: str, name: str) -> ModuleType:
+    """Import on first use, so that ``import maintlab`` reaches every package."""
+    if not name.isidentifier() or importlib.util.find_spec(f"{package}.{name}") is None:
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+    return importlib.import_module(f"{package}.{name}")

@@ -131,7 +131,7 @@ class PolynomialHazard(Lifetime):
         _checks.store(self, coefficients=values)
 
     @cached_property
-    def _derivatives(self) -> list[list[float]]:
+    def _derivatives(self) -> list[Any]:
         """The coefficients of H, h and the slope of h, constant first."""
         total = Polynomial([0, *self.coefficients]).trim()
         return [total.deriv(order).coef.tolist() for order in range(3)]
