@@ -219,7 +219,6 @@ def test_a_minimum_just_short_of_the_end_of_the_support():
         stats.gamma(0.5),
         stats.lomax(2),
     ],
-    ids=str,
 )
 def test_a_hazard_that_does_not_increase_gets_a_statement(lifetime, intervals):
     with pytest.raises(NoOptimum, match=r"does not increase.*never replace"):
