@@ -105,6 +105,9 @@ def instance(name: str, value: Any, kind: type[T]) -> T:
     """Return `value` if it is a `kind`."""
     if isinstance(value, kind):
         return value
+    if type(value).__name__ == kind.__name__:  # several packages have a Problem or a Unit
+        wanted, found = (t.__module__.partition("._")[0] for t in (kind, type(value)))
+        raise InputError(f"{name} must be a {kind.__name__} of {wanted}; got one of {found}")
     raise InputError(f"{name} must be of type {kind.__name__}; got {shown(value)}")
 
 

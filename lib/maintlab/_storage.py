@@ -10,6 +10,8 @@ from typing import Any
 from maintlab._checks import InputError
 
 FORMAT = 1
+# The runner names a fresh folder here. Without it, as in JupyterLab, results are only shown.
+OUTPUT_VARIABLE = "MAINTLAB_OUTPUT"
 
 
 def replace_files(files: Mapping[Path, bytes]) -> None:

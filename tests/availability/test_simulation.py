@@ -143,7 +143,8 @@ def test_decay_curve_and_replacement_interval():
     assert (curve.rate, curve.exponent) == pytest.approx((0.07, 0.6))
     plan = best_replacement(time, 1 - time / 10, replacement_cost=2, downtime_cost=10)
     assert (plan.interval, plan.cost_rate) == pytest.approx((2, 2))
-    steady = best_replacement(time, 0.9 + 0 * time, replacement_cost=2, downtime_cost=10)
+    ripple = 0.9 + 0.002 * np.sin(20 * time)
+    steady = best_replacement(time, ripple, replacement_cost=0.1, downtime_cost=10)
     assert steady.interval == math.inf
 
 

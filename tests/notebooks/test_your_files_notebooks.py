@@ -18,7 +18,7 @@ def test_the_advice_for_the_simulated_pumps_is_good_under_the_true_model(execute
     unit, costs = availability.Unit(Weibull(2.5, 4000), 0.5, 0), availability.Costs(6400, 2300)
     ideal = availability.best_pm_age(unit, 0, costs=costs)
     assert run.headline["pm_interval"] == pytest.approx(ideal.age, rel=0.2)
-    advised, fitted, _ = run.table("failure_log_ideal_rule")["cost per hour"]
+    advised, fitted, _ = run.table("failure_log_example_ideal_rule")["cost per hour"]
     assert 1 < advised / fitted < 1.02
     page = report(run)
     assert "Do preventive maintenance" in page and "Exercises" not in page
@@ -50,6 +50,7 @@ def test_a_log_without_failures_still_gives_a_report(executed, tmp_path):
     run = executed("11", log=path)
     assert (run.headline["verdict"], run.headline["pm_interval"]) == ("too little data", math.inf)
     assert "check before acting" in report(run) and "Warning" not in report(run)
+    assert "Downtime is not counted" in report(run)
 
 
 def test_the_example_plan_and_its_workbook(executed):
@@ -63,7 +64,7 @@ def test_the_example_plan_and_its_workbook(executed):
     assert (
         0 < run.headline["saving_over_fixed_interval"] < run.headline["saving_over_doing_nothing"]
     )
-    assert run.table("shutdown_plan_wrong_guess")["loss (%)"].between(0, 5).all()
+    assert run.table("shutdown_plan_example_wrong_guess")["loss (%)"].between(0, 5).all()
 
 
 def test_a_plant_that_needs_no_shutdown(executed, tmp_path):

@@ -81,6 +81,11 @@ def test_a_number_that_differs_fails_the_run(maintlab, notebook):
     assert "A toy" in report and "For the class" not in report and "share of age" not in report
 
 
+def test_advice_is_given_as_an_option(maintlab, notebook):
+    body = "import maintlab\nraise maintlab.InputError(\"pass label='a b' or other='c'\")"
+    assert """pass -p label "a b" or other='c'""" in maintlab("run", notebook(body=body))[2]
+
+
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal")
 def test_an_interrupt_ends_the_kernel_and_writes_nothing(notebook):
     name = notebook(

@@ -4,8 +4,8 @@ import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 
-from maintlab import InputError, workbook
-from maintlab.workbook import _scorecard, _sliders, _study
+from maintlab import InputError, _storage, workbook
+from maintlab.workbook import _scorecard, _sliders
 
 PUBLISHED = """item,quantity,published,kind,corrected,note
 T,plain,1.20,,,
@@ -19,7 +19,7 @@ T,plan,-MR,,,
 def paper(tmp_path, monkeypatch):
     (tmp_path / "published.csv").write_text(PUBLISHED)
     monkeypatch.setattr(_scorecard, "data_path", lambda _: tmp_path)
-    monkeypatch.setenv(_study.OUTPUT_VARIABLE, str(tmp_path))
+    monkeypatch.setenv(_storage.OUTPUT_VARIABLE, str(tmp_path))
     with plt.rc_context():
         yield tmp_path
 

@@ -30,8 +30,8 @@ class DecayCurve(Result):
 class Replacement(Result):
     """The cheapest replacement interval and its cost rate; `cost_rates` has one for each time.
 
-    `interval` is infinite if the cost still falls at the last time given, and `cost_rate` is then
-    the cost at that time.
+    `interval` is infinite unless the cost has risen again by 0.1% at the last time given, since a
+    smaller dip may be noise. `cost_rate` is then the cost at that time.
     """
 
     interval: float
@@ -72,7 +72,9 @@ def best_replacement(
     fixed = _checks.positive("replacement_cost", replacement_cost)
     rates = (fixed + _checks.non_negative("downtime_cost", downtime_cost) * downtime) / t
     best = int(rates.argmin())
-    return Replacement(float(t[best]) if best < len(t) - 1 else math.inf, float(rates[best]), rates)
+    if rates[-1] < 1.001 * rates[best]:
+        return Replacement(math.inf, float(rates[-1]), rates)
+    return Replacement(float(t[best]), float(rates[best]), rates)
 
 
 def _curve(time: ArrayLike, availability: ArrayLike) -> tuple[np.ndarray, np.ndarray]:

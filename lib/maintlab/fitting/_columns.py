@@ -12,6 +12,7 @@ from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab.tables import Column, Table
 from maintlab.tables._dates import time_of_day
+from maintlab.tables._header import word
 from maintlab.tables._warnings import listed, warn
 
 _THINGS = ("unit", "system", "machine", "asset", "equipment", "engine", "vehicle", "pump", "truck")
@@ -37,6 +38,7 @@ TIME = Column(
 DATE = Column(
     "date",
     ("event date", "failure date", "inspection date", "timestamp", "date time", "when", "datum"),
+    ("date raised", "date reported", "reported", "work date", "date completed"),
     required=False,
     label=True,
 )
@@ -50,16 +52,6 @@ def seconds_in(time_unit: str) -> int:
     return _SECONDS[_checks.one_of("time_unit", time_unit, _SECONDS)]
 
 
-def named_unit(header: str) -> str:
-    """The unit of time that a header names, as "Running hours" and "time (d)" do; or ""."""
-    words = re.findall(r"[^\W_]+", header.casefold())
-    if re.search(r"\d|thousand|million|\bk\b", " ".join(words)):
-        return ""
-    short = {"h": "hours", "hr": "hours", "hrs": "hours", "hour": "hours", "d": "days"}
-    known = {*_SECONDS, "km", "miles", "cycles"}
-    return next((unit for word in words if (unit := short.get(word, word)) in known), "")
-
-
 def units(table: Table, columns: Mapping[str, str] | None) -> list[str]:
     """The unit of each row. A table without that column is about one unit."""
     if "unit" not in table:
@@ -71,6 +63,13 @@ def units(table: Table, columns: Mapping[str, str] | None) -> list[str]:
             )
         return ["1"] * len(table)
     names = table.text("unit")
+    numbered = word(table.headers["unit"]) == "id" and len(set(names)) == len(names) > 2
+    if numbered and table.unused and "unit" not in (columns or {}):
+        warn(
+            f"{table.source}: each row was read as a unit of its own, as every "
+            f"{table.headers['unit']!r} differs. If one of {listed([*map(repr, table.unused)])} "
+            "names the units, pass columns={'unit': 'that header'}."
+        )
     spellings: dict[str, str] = {}
     for name in dict.fromkeys(names):
         other = spellings.setdefault("".join(name.casefold().split()), name)
@@ -85,14 +84,38 @@ def units(table: Table, columns: Mapping[str, str] | None) -> list[str]:
 def time_column(table: Table) -> tuple[str, bool]:
     """The column that gives the time, and whether it holds dates. Running time goes first."""
     if "time" in table and not _has_clock(table):
+        if re.search(r"(?i)between|since (the )?(last|prev)|\bgap|tbf", table.headers["time"]):
+            raise InputError(
+                f"{table.source}: column {table.headers['time']!r} seems to hold gaps between "
+                "events. Times must count from when the unit was new: add the gaps up"
+            )
         return "time", table.holds_dates("time")
     if "date" not in table:
         headers = listed([*map(repr, [*table.headers.values(), *table.unused])], 20)
         raise InputError(
             f"{table.source}: no time column among {headers}. Call it 'time', 'hours' or 'date', "
-            "or point to it with columns={'time': 'your header'}"
+            "or point to it with columns={'time': 'your header'}. Times count from when the unit "
+            "was new, not from its last event"
         )
     return "date", True
+
+
+def check_against_dates(table: Table, rows: pd.DataFrame) -> None:
+    """Refuse running times that fall while the dates beside them rise.
+
+    Such a column is something else, as the hours of labour in a list of work orders are.
+    """
+    try:
+        rows = rows.assign(date=pd.Series(seconds(table, "date", blank=True)))
+    except InputError:  # no dates, or none that can be read; they are not needed
+        return
+    rows = rows.dropna(subset="date").sort_values(["date", "time"], kind="stable")
+    if (falls := rows.groupby("unit")["time"].diff() < 0).any():
+        reason = (
+            "is less than at an earlier date, so it is not the unit's running time. Correct it, "
+            "or go by the dates with columns={'time': ''}"
+        )
+        raise table.error(falls.idxmax(), "time", reason)
 
 
 def _has_clock(table: Table) -> bool:

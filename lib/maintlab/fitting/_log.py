@@ -103,12 +103,14 @@ def read_log(
     log = log[log["event"] != "ignore"]
     if log.empty:
         raise InputError(f"{table.source}: every row is an event to ignore")
+    if not dated:
+        _columns.check_against_dates(table, log)
     starts = _starts(log, table, name, dated, _moment("start", start, dated, date_order))
     log = _with_ends(log, table, name, starts, _moment("end", end, dated, date_order))
     log["time"] -= log["unit"].map(starts)
     if dated:
         log["time"] /= _columns.seconds_in(time_unit)
-    log.attrs["time_unit"] = time_unit if dated else _columns.named_unit(table.headers[name])
+    log.attrs["time_unit"] = time_unit if dated else table.unit(name)
     log.index = pd.Index(np.append(table.rows, 0)[log.index], name="row")
     rank = log["event"].map({event: i for i, event in enumerate(_WORDS)})
     return log.iloc[_columns.order(log["unit"], log["time"], rank)]

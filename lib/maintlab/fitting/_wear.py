@@ -84,6 +84,7 @@ def read_wear(
     -------
     DataFrame
         Columns unit, time and level, sorted by unit and time; the index is the row in the file.
+        ``attrs["time_unit"]`` is as for `read_log`.
     """
     table = tables.read_table(
         path,
@@ -105,6 +106,9 @@ def read_wear(
     if dated:
         readings["time"] -= readings.groupby("unit")["time"].transform("min")
         readings["time"] /= _columns.seconds_in(time_unit)
+    else:
+        _columns.check_against_dates(table, readings)
+    readings.attrs["time_unit"] = time_unit if dated else table.unit(name)
     if (again := readings.duplicated(["unit", "time"]).to_numpy()).any():
         i = int(again.argmax())
         same = (readings[["unit", "time"]] == readings.loc[i, ["unit", "time"]]).all(axis=1)

@@ -43,7 +43,11 @@ _COLUMNS = [
     Column(
         "replacement_cost", ("cost of replacement", "renewal cost", "c_r"), ("replacement", "r")
     ),
-    Column("age", ("initial age", "current age", "start age", "effective age"), required=False),
+    Column(
+        "age",
+        ("initial age", "current age", "age now", "start age", "effective age"),
+        required=False,
+    ),
 ]
 _WORK = {"M": "maintain", "R": "replace"}
 
@@ -72,6 +76,14 @@ def read_components(
         if (first := seen.setdefault(name, i)) != i:
             reason = f"is also the name in row {table.rows[first]}; give each component its own"
             raise table.error(i, "name", reason)
+    table.check_one_unit("scale", "age")
+    table.check_one_unit(*_COSTS)
+    aged = [repr(header) for header in table.unused if re.search(r"(?i)(\b|_)age(\b|_)", header)]
+    if aged and "age" not in table and "age" not in (columns or {}):
+        warn(
+            f"{table.source}: all components were taken as new. If {listed(aged)} is their age, "
+            f"pass columns={{'age': {aged[0]}}}."
+        )
     lifetimes = _lifetimes(table, columns or {})
     factors = table.numbers("age_factor", at_least=0, at_most=1)
     costs = [table.numbers(cost, at_least=0) for cost in _COSTS]

@@ -88,7 +88,9 @@ def pm_problem(
 
 def _setting(system: System, name: str, given: float | None) -> float:
     if given is None and (given := getattr(system, name)) is None:
-        raise InputError(f"the system has no {name}; add it there, or give {name}=...")
+        raise InputError(
+            f"the system has no {name}; add a line '{name}: ...' to its file, or pass one"
+        )
     return _checks.positive(name, given)
 
 

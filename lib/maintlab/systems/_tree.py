@@ -132,7 +132,7 @@ class FaultTree(Result):
         if missing := [name for name, value in u.items() if value is None]:
             raise InputError(
                 f"these basic events have no probability: {listed(missing)}. Give events=..., "
-                "or build a system's tree at a time"
+                "or give the system a mission_time"
             )
         if len({np.shape(value) for value in u.values()} - {()}) > 1:
             raise InputError("the arrays in events must all have the same shape")

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 # Only words that cannot be a multiplier: "5k" and "2M" must not pass as 5 and 2.
-_CURRENCY = (
+CURRENCY = (
     r"(?:US|CA|AU|NZ|HK|[ACRS])?\$|[¢-¥֏฿₠-₿円元원]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK"
     r"|PLN|CZK|BRL|ZAR|kr\.?|zł|Kč|Rs\.?|руб\.?"
 )
 _UNIT = r"(?:sec|second|min|minute|hr|hour|day|week|month|yr|year|cycle|mile)s?|[shd]|km|[cmµμ]m|in"
 _CELL = re.compile(
-    rf"(?P<sign>[+-]?) ?(?P<before>{_CURRENCY})? ?(?P<late_sign>[+-]?)"
+    rf"(?P<sign>[+-]?) ?(?P<before>{CURRENCY})? ?(?P<late_sign>[+-]?)"
     r"(?P<digits>[\d.,](?:[\d.,' ]*[\d.])?|-)(?P<exponent>e[+-]?\d+)?"
-    rf" ?(?:(?P<after>{_CURRENCY})|(?P<unit>{_UNIT})|(?P<percent>%))?",
+    rf" ?(?:(?P<after>{CURRENCY})|(?P<unit>{_UNIT})|(?P<percent>%))?",
     re.IGNORECASE,
 )
 _GROUPED = {

@@ -11,7 +11,7 @@ import numpy as np
 
 from maintlab._checks import InputError, shown
 from maintlab._display import Result
-from maintlab.tables import _dates, _numbers
+from maintlab.tables import _dates, _numbers, _units
 from maintlab.tables._grid import Cell
 from maintlab.tables._warnings import listed
 
@@ -90,6 +90,20 @@ class Table(Result):
             reason = f"is not allowed; it must be a number {allowed}".strip()
             raise self.error(int(good.argmin()), name, reason)
         return values
+
+    def unit(self, name: str) -> str:
+        """The unit of time, distance or money that a column's cells or header state; or ""."""
+        cell = next(filter(None, map(_numbers.reading, self._distinct(name))), None)
+        texts = [cell.unit or cell.currency if cell else "", self.headers[name]]
+        return next(filter(None, (_units.measure(t) or _units.money(t) for t in texts)), "")
+
+    def check_one_unit(self, *names: str) -> None:
+        """Refuse columns that state different units. Those that are absent or silent pass."""
+        stated = {self.unit(name): name for name in names if name in self}
+        stated.pop("", None)
+        if len(stated) > 1:
+            parts = [f"{self.headers[name]!r} is in {unit}" for unit, name in stated.items()]
+            raise InputError(f"{self.source}: {listed(parts)}; convert them to one unit")
 
     def holds_dates(self, name: str) -> bool:
         """Whether a column starts with more dates than other things."""

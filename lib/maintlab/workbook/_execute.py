@@ -6,6 +6,7 @@ import io
 import json
 import logging
 import os
+import re
 import signal
 import sys
 import tempfile
@@ -20,9 +21,10 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
+from maintlab._storage import OUTPUT_VARIABLE
 from maintlab.workbook._notebook import Notebook
-from maintlab.workbook._study import OUTPUT_VARIABLE
 
+_INPUT_ERRORS = ("InputError", "Infeasible", "NoOptimum", "TooLittleData", "BeyondModelError")
 _running: set[Any] = set()
 
 
@@ -79,10 +81,10 @@ def execute(
                 on_cell_executed=lambda **_: on_cell(),
             )
         except papermill.PapermillExecutionError as error:
-            ours = error.ename in ("InputError", "Infeasible")
+            ours = error.ename in _INPUT_ERRORS
             first = error.source.strip().splitlines()[0]
             raise NotebookError(
-                error.evalue if ours else f"{error.ename}: {error.evalue}",
+                _as_option(error.evalue, notebook) if ours else f"{error.ename}: {error.evalue}",
                 f"cell {error.exec_count} ({first if len(first) <= 50 else first[:47] + '...'})",
             ) from None
         except (DeadKernelError, RuntimeError, TimeoutError) as error:
@@ -94,6 +96,16 @@ def execute(
     headline = json.loads(files.pop("headline.json", "{}"))
     seconds = time.perf_counter() - started
     return Execution(notebook, dict(parameters), node, files, scores, headline, seconds)
+
+
+def _as_option(message: str, notebook: Notebook) -> str:
+    """Turn the library's advice to pass ``name='value'`` into the option that does so."""
+
+    def option(found: re.Match[str]) -> str:
+        value = found[2] if found[2].startswith("{") else found[2][1:-1]
+        return f'-p {found[1]} "{value}"' if found[1] in notebook.parameters else found[0]
+
+    return re.sub(r"\b(\w+)=(\{[^{}]*\}|'[^']*')", option, message)
 
 
 def kill_kernels() -> None:

@@ -68,6 +68,8 @@ def _convert(name: str, given: Any, default: Any) -> Any:
         return int(value)
     if isinstance(default, bool) and not isinstance(value, bool):
         raise InputError(f"{name} must be true or false; got {shown(given)}")
+    if isinstance(default, dict) and not isinstance(value, dict):
+        raise InputError(f'{name} must be pairs such as "{{key: value}}"; got {shown(given)}')
     if _numeric(default) and not (_numeric(value) or value in (None, [])):
         kind = "a list of numbers such as [1, 2.5]" if isinstance(default, list) else "a number"
         raise InputError(f"{name} must be {kind}; got {shown(given)}")

@@ -34,7 +34,7 @@ def run(
 
         def start(notebook: Notebook, parameters: dict[str, Any]) -> Execution:
             if bar.disable:
-                print(f"{notebook.name}: running", flush=True)
+                _say(f"{notebook.name}: running")
             return execute(notebook, parameters, on_cell=bar.update)
 
         try:

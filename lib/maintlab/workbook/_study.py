@@ -15,12 +15,11 @@ from IPython.display import HTML, display
 
 from maintlab._checks import InputError
 from maintlab._display import Result, brief
+from maintlab._storage import OUTPUT_VARIABLE
 from maintlab.tables import write_csv
 from maintlab.workbook import _scorecard
 from maintlab.workbook._style import finished, png, use_style
 
-# The runner names a fresh folder here. Without it, as in JupyterLab, results are only shown.
-OUTPUT_VARIABLE = "MAINTLAB_OUTPUT"
 _SHOWN_ROWS = 60
 _DPI = 150
 
@@ -42,8 +41,13 @@ class Study:
         self.paper_inputs = bool(paper_inputs)
         folder = os.environ.get(OUTPUT_VARIABLE)
         self._folder = Path(folder) if folder else None
-        self._said_unscored = False
         use_style()
+        if not self.paper_inputs:
+            note = (
+                "These are not the paper's inputs, so no comparison applies. Tables and figures "
+                "follow the parameters, but the text describes the paper's case."
+            )
+            display(HTML(f"<p><b>{note}</b></p>"))
 
     def figure(self, drawing: Any, label: str) -> None:
         """Show a Figure or Axes, and save it as PNG and PDF.
@@ -109,9 +113,6 @@ class Study:
             ``"lower"`` or ``"higher"`` for an optimisation result: beating it is ``improves``.
         """
         if not self.paper_inputs:
-            if not self._said_unscored:
-                display(HTML("<em>These are not the paper's inputs: no comparison applies.</em>"))
-            self._said_unscored = True
             return
         rows = _scorecard.score(
             self.name,

@@ -18,7 +18,7 @@ from maintlab.workbook._execute import NotebookError, execute
 from maintlab.workbook._notebook import Notebook
 from maintlab.workbook._run import difference
 
-_LABELS = ("case", "label", "name", "note")
+_LABELS = ("case", "label", "name", "note", "notes", "remarks", "comment", "description")
 
 
 def sweep(

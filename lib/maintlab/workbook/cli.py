@@ -1,4 +1,7 @@
-"""The ``maintlab`` command. Status 0 is success, 1 a failed notebook or row, 2 bad usage."""
+"""The ``maintlab`` command. Status 0 is success, 1 a failed notebook or row, 2 bad usage.
+
+Each action imports what it needs, so that help is quick and an early interrupt is caught.
+"""
 
 import argparse
 import os
@@ -12,7 +15,6 @@ from pathlib import Path
 
 from maintlab import _checks, _cores
 from maintlab._checks import InputError
-from maintlab.workbook import _copy, _notebook, _parameters
 
 __all__ = ["main"]
 
@@ -73,6 +75,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _list(options: argparse.Namespace) -> int:
+    from maintlab.workbook import _notebook
+
     lines = []
     for notebook in _notebook.find(options.names):
         lines.append(f"{notebook.name}: {notebook.title}")
@@ -86,13 +90,14 @@ def _list(options: argparse.Namespace) -> int:
 
 
 def _run(options: argparse.Namespace) -> int:
+    from maintlab.workbook import _notebook, _parameters
+
     notebooks = _notebook.find(options.names)
     given = _parameters.read(options.params) if options.params else {}
     given |= {name: value.strip() for name, value in options.p}
     _parameters.check_names(given, notebooks)
     jobs = _checks.whole("--jobs", min(_cores.count(), 4) if options.jobs is None else options.jobs)
     settings = {"quick": options.quick, "out": options.out, "jobs": jobs}
-    # papermill and nbconvert take a second to import, which 'list' and 'init' need not wait for.
     if options.sweep:
         from maintlab.workbook._sweep import sweep
 
@@ -107,6 +112,8 @@ def _run(options: argparse.Namespace) -> int:
 
 
 def _init(options: argparse.Namespace) -> int:
+    from maintlab.workbook import _copy
+
     _copy.copy_workbook(options.folder, student=options.student)
     print(f"Copied the notebooks and data to {options.folder}")
     print(f'Open them:     jupyter lab "{options.folder}"')

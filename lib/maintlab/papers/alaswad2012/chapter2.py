@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from maintlab import _checks, availability, experiments
+from maintlab._checks import InputError
 from maintlab._resources import data_path
 from maintlab.hazards import Weibull
 
@@ -58,7 +59,15 @@ def design(factors: Mapping[str, Sequence[float]], alpha: float = 1.5) -> pd.Dat
         table = experiments.central_composite(factors, alpha, fraction="half")
         first_fastest = [int(f"{corner:04b}"[::-1], 2) for corner in range(16)]
         order = [*first_fastest, *range(16, 22), 23, 22, 24, 25, 26]
-    return table.iloc[order].set_axis(table.index)
+    table = table.iloc[order].set_axis(table.index)
+    for number, case in table.iterrows():
+        try:
+            model(case)
+        except InputError as error:
+            axial = f"; it is an axial point, {alpha:g} half-ranges from the centre"
+            where = axial if number > (8 if len(factors) == 3 else 16) else ""
+            raise InputError(f"experiment {number} of the design: {error}{where}") from None
+    return table
 
 
 def with_crossed_pm_times(table: pd.DataFrame) -> pd.DataFrame:
