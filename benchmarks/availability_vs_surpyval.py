@@ -5,8 +5,11 @@ so it gets the running time that a history of 200 holds. It also keeps every eve
 keeps only counts. The SimPy model is one process per history and records nothing.
 """
 
+import hashlib
 import random
+import statistics
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import simpy
 from _timing import timed
@@ -50,6 +53,12 @@ def with_simpy(histories: int = 2_000) -> int:
     return failures
 
 
+def hash_in_threads(workers: int) -> None:
+    """Perfectly parallel work, to show what the machine allows: virtual cores are often shared."""
+    with ThreadPoolExecutor(workers) as pool:
+        list(pool.map(lambda salt: hashlib.pbkdf2_hmac("sha512", b"", salt, 400_000), [b"a", b"b"]))
+
+
 def peak_megabytes(replications: int) -> float:
     tracemalloc.start()
     with_maintlab(replications=replications)
@@ -71,8 +80,13 @@ def main() -> None:
         print(f"{name}: {failures:,} failures in {seconds:.2f} s, {pace[name] * 1e9:.1f} ns each")
     print(f"{pace['surpyval'] / pace['maintlab']:.0f} times as fast as surpyval (target: 25)")
     print(f"{pace['SimPy'] / pace['maintlab']:.0f} times as fast as SimPy")
-    one, two = (timed(with_maintlab, workers, repeats=9)[1] for workers in (1, 2))
-    print(f"two workers: {one / two:.2f} times as fast as one (target: 1.7)")
+    rounds = [
+        [timed(work, 1)[1] / timed(work, 2)[1] for work in (with_maintlab, hash_in_threads)]
+        for _ in range(15)
+    ]
+    gain, ceiling = map(statistics.median, zip(*rounds, strict=True))
+    print(f"two workers: {gain:.2f} times as fast as one (target: 1.7)")
+    print(f"  work that shares nothing gains {ceiling:.2f} times on this machine just now")
     for replications in (2**16, 2**20):
         print(f"{replications:,} replications: {peak_megabytes(replications):.2f} MB at the peak")
     designs = map(chapter2.design, [chapter2.FACTORS, chapter2.PM_FACTORS])

@@ -125,7 +125,7 @@ def test_memory_does_not_grow_with_replications():
         return size
 
     peak(10)
-    assert peak(2**21) < 1.1 * peak(2**15)
+    assert peak(2**21) < 1.1 * peak(2**16)
 
 
 def test_settling_time_of_the_markov_unit():

@@ -1,4 +1,5 @@
 import csv
+import zipfile
 
 import openpyxl
 import pandas as pd
@@ -42,3 +43,11 @@ def test_what_cannot_be_written(tmp_path):
         tables.write_csv(frame, tmp_path)
     with pytest.raises(InputError, match="title"):
         tables.write_xlsx({"a/b": frame}, tmp_path / "a.xlsx")
+
+
+def test_a_workbook_does_not_record_when_it_was_written(tmp_path):
+    tables.write_xlsx({"Sheet": pd.DataFrame({"x": [1.5]})}, tmp_path / "a.xlsx")
+    with zipfile.ZipFile(tmp_path / "a.xlsx") as book:
+        assert {entry.date_time[0] for entry in book.infolist()} == {1980}
+        assert book.read("docProps/core.xml").count(b">1980-01-01T") == 2
+    assert pd.read_excel(tmp_path / "a.xlsx")["x"].tolist() == [1.5]

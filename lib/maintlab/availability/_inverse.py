@@ -46,11 +46,14 @@ def sampler(lifetime: Lifetime) -> Callable[[Any, Any], Any]:
     if not isinstance(lifetime, Weibull):
         return lambda age, log_uniform: inverse(lifetime.cumulative_hazard(age) - log_uniform)
     shape, log_scale = lifetime.shape, math.log(lifetime.scale)
+    # NumPy's log is slow at 0, the age after every PM. At this age H is as good as 0.
+    almost_new = math.exp(max(log_scale - 100 / shape, -700))
 
     def weibull(age: Any, log_uniform: Any) -> Any:
         # The same formula through exp and log, in place: half the time that powers take.
         with np.errstate(divide="ignore", over="ignore"):
-            x = np.log(age)
+            x = np.maximum(age, almost_new)
+            np.log(x, out=x)
             x -= log_scale
             x *= shape
             np.exp(x, out=x)

@@ -24,7 +24,9 @@ from maintlab._progress import progress
 from maintlab.availability._inverse import sampler
 from maintlab.availability._model import AgePolicy, BeyondModelError, Unit, policy
 
-_BLOCK = 16_384
+# Smaller blocks make threads queue for the interpreter between NumPy's calls; larger ones are
+# too few to share out.
+_BLOCK = 32_768
 _MAX_POINTS = 10_000_000
 _MAX_REPLICATIONS = 1_000_000_000
 _MAX_STOPS = 50_000_000_000
@@ -174,8 +176,9 @@ class _Run:
         rules = (unit.kijima == 1, pm.age, pm.trigger == "uptime", pm.age_factor, self.horizon)
         while live and not self.stopped.is_set():
             # A logarithm of uniforms is quicker here than NumPy's exponential generator.
-            log_survival = np.log(1 - generator.random(live))
-            failure_age = failure_ages(age[:live], log_survival)
+            draws = generator.random(live)
+            np.log(np.subtract(1, draws, out=draws), out=draws)
+            failure_age = failure_ages(age[:live], draws)
             if ends:
                 self._check_model(clock[:live], age[:live], failure_age)
             factor, repair, duration = (

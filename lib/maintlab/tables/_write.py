@@ -4,8 +4,10 @@ import io
 import math
 import os
 from collections.abc import Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import pandas as pd
 
@@ -79,9 +81,20 @@ def write_xlsx(
         sheet.freeze_panes, sheet.print_title_rows = "B2", "1:1"
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    buffer = io.BytesIO()
-    book.save(buffer)
-    _save(buffer.getvalue(), path)
+    _save(_undated(book), path)
+
+
+def _undated(book: Any) -> bytes:
+    """The workbook without the time of writing, so that equal tables give equal files."""
+    from openpyxl.writer.excel import ExcelWriter
+
+    book.properties.created = book.properties.modified = datetime(1980, 1, 1)
+    dated, undated = io.BytesIO(), io.BytesIO()
+    ExcelWriter(book, ZipFile(dated, "w")).save()
+    with ZipFile(dated) as old, ZipFile(undated, "w") as new:
+        for name in old.namelist():
+            new.writestr(ZipInfo(name), old.read(name), ZIP_DEFLATED)
+    return undated.getvalue()
 
 
 def _put(cell: Any, value: Any) -> int:
