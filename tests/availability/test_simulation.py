@@ -9,6 +9,7 @@ from maintlab import InputError, PolynomialHazard, Weibull
 from maintlab.availability import (
     AgePolicy,
     Unit,
+    _kernels,
     best_replacement,
     fit_decay,
     limiting,
@@ -50,6 +51,15 @@ def test_agrees_with_the_exact_limit(trigger, seed):
 )
 def test_agrees_for_other_lifetimes_and_random_repairs(unit, pm):
     assert_agrees(unit, pm, seed=0)
+
+
+@pytest.mark.parametrize("shape", [0.02, 0.5, 1, 2.7, 60])
+@pytest.mark.parametrize("scale", [1e-9, 1, 3e7])
+def test_compiled_weibull_draws_equal_the_formula(shape, scale):
+    life, ages = Weibull(shape, scale), scale * np.r_[np.zeros(50), np.geomspace(1e-30, 1e3, 999)]
+    drawn = _kernels.failure_ages(life.shape, life.scale, np.random.default_rng(1), ages)
+    totals = life.cumulative_hazard(ages) - np.log1p(-np.random.default_rng(1).random(len(ages)))
+    assert drawn == pytest.approx(life.inverse_cumulative_hazard(totals), rel=1e-11, abs=0)
 
 
 def test_transient_of_the_two_state_markov_unit():

@@ -2,8 +2,8 @@
 
 Two things make it fast. No history visits the observation points: an outage adds 1 to a counter
 where it starts and takes 1 off where it ends, and one cumulative sum counts the histories that
-are down. And histories advance in blocks, one stop at a time, so that NumPy can evaluate the
-lifetime on whole arrays. Each block has its own random stream and all totals are integers, so the
+are down. And histories advance in blocks, one stop at a time, so that the lifetime is
+evaluated on whole arrays. Each block has its own random stream and all totals are integers, so the
 result does not depend on which thread ran which block.
 """
 
@@ -14,18 +14,17 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any
 
-import numba
 import numpy as np
 
 from maintlab import _checks, _cores
 from maintlab._checks import InputError
 from maintlab._display import Result
 from maintlab._progress import progress
-from maintlab.availability._inverse import sampler
+from maintlab.availability import _kernels
+from maintlab.availability._inverse import fast_inverse
 from maintlab.availability._model import AgePolicy, BeyondModelError, Unit, policy
+from maintlab.hazards import Weibull
 
-# Smaller blocks make threads queue for the interpreter between NumPy's calls; larger ones are
-# too few to share out.
 _BLOCK = 32_768
 _MAX_POINTS = 10_000_000
 _MAX_REPLICATIONS = 1_000_000_000
@@ -169,37 +168,42 @@ class _Run:
         generator = np.random.Generator(np.random.SFC64([self.seed, block]))
         size = live = len(range(block, self.replications, self.blocks))
         clock, age, late = np.zeros(size), np.zeros(size), np.zeros(size, dtype=np.int64)
-        failure_ages, stops = sampler(life), 0
-        ends = BeyondModelError.possible(unit)
         inputs = [unit.age_factor, unit.repair_time, pm.duration]
         constants = [np.full(size, x) if isinstance(x, float) else None for x in inputs]
         rules = (unit.kijima == 1, pm.age, pm.trigger == "uptime", pm.age_factor, self.horizon)
+        # A Weibull unit with constant inputs needs no Python between stops.
+        compiled = isinstance(life, Weibull) and all(c is not None for c in constants)
+        stops = 0
         while live and not self.stopped.is_set():
-            # A logarithm of uniforms is quicker here than NumPy's exponential generator.
-            draws = generator.random(live)
-            np.log(np.subtract(1, draws, out=draws), out=draws)
-            failure_age = failure_ages(age[:live], draws)
-            if ends:
-                self._check_model(clock[:live], age[:live], failure_age)
             factor, repair, duration = (
                 np.asarray(x.rvs(size=live, random_state=generator), float) if c is None else c
                 for x, c in zip(inputs, constants, strict=True)
             )
-            live, failures, pms = _advance(
-                clock, age, late, failure_age, factor, repair, duration, rules, tally.changes
-            )
-            tally.failures, tally.pms, stops = tally.failures + failures, tally.pms + pms, stops + 1
-            if stops % 32 == 0 and live:
+            state = (clock, age, late, factor, repair, duration, rules, tally.changes)
+            if compiled:
+                counts = _kernels.advance_weibull(life.shape, life.scale, generator, live, state)
+            else:
+                counts = _kernels.advance(self._draw(generator, clock[:live], age[:live]), state)
+            live, failures, pms = counts
+            tally.failures, tally.pms = tally.failures + failures, tally.pms + pms
+            stops += _kernels.STOPS_PER_CALL if compiled else 1
+            if stops % _kernels.STOPS_PER_CALL == 0 and live:
                 self._check_size(stops, float(clock.mean()))
         tally.late += int(late.sum())
         tally.late_squares += int(late @ late)
 
-    def _check_model(self, clock: Any, age: Any, failure_age: Any) -> None:
+    def _draw(self, generator: np.random.Generator, clock: Any, age: Any) -> Any:
+        """The age at which each history would fail next."""
         life, pm = self.unit.lifetime, self.pm
-        due = pm.age + age * (pm.trigger == "uptime")
-        survives = failure_age > life.max_age * (1 - 1e-9)
-        if np.any(survives & (due > life.max_age) & (clock + life.max_age - age < self.horizon)):
-            raise BeyondModelError.of(self.unit)
+        if isinstance(life, Weibull):
+            return _kernels.failure_ages(life.shape, life.scale, generator, age)
+        total = life.cumulative_hazard(age) + generator.standard_exponential(len(age))
+        if BeyondModelError.possible(self.unit):
+            due = pm.age + age * (pm.trigger == "uptime")
+            survives = (total > life.cumulative_hazard(life.max_age)) & (due > life.max_age)
+            if np.any(survives & (clock + life.max_age - age < self.horizon)):
+                raise BeyondModelError.of(self.unit)
+        return fast_inverse(life)(total)
 
     def _check_size(self, stops: int, reached: float) -> None:
         each = max(stops, stops * self.horizon / max(reached, self.horizon * 1e-99))
@@ -210,51 +214,3 @@ class _Run:
                 f"{_MAX_STOPS_PER_HISTORY:.0e} in one and {_MAX_STOPS:.0e} in all; "
                 f"shorten the horizon ({self.horizon:g}) or use fewer replications"
             )
-
-
-@numba.njit(cache=True, nogil=True)
-def _advance(
-    clock: np.ndarray,
-    age: np.ndarray,
-    late: np.ndarray,
-    failure_age: np.ndarray,
-    age_factor: np.ndarray,
-    repair_time: np.ndarray,
-    pm_time: np.ndarray,
-    rules: tuple[bool, float, bool, float, float],
-    changes: np.ndarray,
-) -> tuple[int, int, int]:
-    """Take each live history through its next stop. Returns live histories, failures and PMs."""
-    kijima_1, pm_age, by_uptime, pm_factor, horizon = rules
-    points, live = len(changes) - 1, len(failure_age)
-    failures = pms = going = 0
-    scale = points / horizon
-    first, last = np.empty(live, np.uint32), np.empty(live, np.uint32)
-    # Three loops, not one: without jumps or scattered writes, the first becomes vector code.
-    for i in range(live):
-        start, repair, pm, factor = age[i], repair_time[i], pm_time[i], age_factor[i]
-        due = start + pm_age if by_uptime else pm_age
-        failed = failure_age[i] < due
-        end = max(min(failure_age[i], due), start)
-        down = clock[i] + (end - start)
-        up = down + (repair if failed else pm)
-        kept = start if kijima_1 else 0.0
-        age[i] = kept + factor * (end - kept) if failed else pm_factor * end
-        clock[i] = up
-        since, until = int(min(down * scale, points)), int(min(up * scale, points))
-        first[i], last[i] = since, until
-        late[i] += max(until - max(since, points // 2), 0)
-        going += up < horizon
-        failures += failed & (down < horizon)
-        pms += (not failed) & (down < horizon)
-    for i in range(live):
-        changes[first[i]] += 1
-        changes[last[i]] -= 1
-    if going < live:
-        for i in range(live - 1, -1, -1):
-            if not clock[i] < horizon:  # finished: swap it behind the live ones
-                live -= 1
-                clock[i], clock[live] = clock[live], horizon
-                late[i], late[live] = late[live], late[i]
-                age[i] = age[live]
-    return live, failures, pms
