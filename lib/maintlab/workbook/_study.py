@@ -145,7 +145,7 @@ class Study:
         return self._path("tables", f"{self.name}_{_file_word('name', name)}")
 
     def _stem(self, kind: str, label: str) -> str:
-        return f"{self.name}_{kind}_{label}" if _number(label) else f"{self.name}_{label}"
+        return f"{self.name}_{kind}_{label}" if _is_numbered(label) else f"{self.name}_{label}"
 
     def _path(self, kind: str, name: str) -> Path:
         folder = (self._folder or Path("build")) / kind
@@ -172,15 +172,14 @@ def _file_word(name: str, value: Any) -> str:
     return value
 
 
-def _number(label: str) -> str:
-    """The paper's number that a label starts with, as in "2.1", "A.4" or "2_printed"; else ""."""
-    found = re.match(r"([A-Z]\.)?\d[^_]*", _file_word("label", label))
-    return found[0] if found else ""
+def _is_numbered(label: str) -> bool:
+    """Whether a label starts with the paper's number, as "2.1", "A.4" and "2_printed" do."""
+    return bool(re.match(r"([A-Z]\.)?\d", _file_word("label", label)))
 
 
 def _caption(kind: str, label: str) -> None:
     """Name a numbered figure or table, since the prose refers to it by that number."""
-    if _number(label):
+    if _is_numbered(label):
         display(HTML(f"<b>{kind} {label.replace('_', ', ', 1).replace('_', ' ')}</b>"))
 
 

@@ -20,6 +20,7 @@ __all__ = [
     "FACTORS",
     "PM_AGES",
     "PM_FACTORS",
+    "against",
     "availability_loss",
     "design",
     "exact",
@@ -153,6 +154,13 @@ def rounding(function: Callable[[pd.Series], Any], cases: pd.DataFrame, decimals
         return sum(abs(function(case + half * (case.index == name)) - base) for name in case.index)
 
     return cases.apply(bound, axis=1)
+
+
+def against(cases: Any, simulated: pd.Series, fit: experiments.MetaModel) -> pd.DataFrame:
+    """Simulated values beside the meta-model's, as in Tables 2.5, 2.7, 2.14 and 2.16."""
+    predicted = fit.predict(cases)
+    error = abs(simulated - predicted)
+    return pd.DataFrame({"simulated": simulated, "meta_model": predicted, "absolute_error": error})
 
 
 def flat(table: pd.DataFrame) -> pd.Series:
