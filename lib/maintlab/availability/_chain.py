@@ -18,7 +18,8 @@ from maintlab.hazards import virtual_age
 
 _DEGREE = 6
 # Lobatto nodes on [-1, 1]. Neighbouring panels share an end, so that even tiny steps cross over.
-_NODES = np.r_[-1, np.polynomial.Legendre.basis(_DEGREE).deriv().roots(), 1]
+# The roots are real, but from version 2.5 NumPy returns them as complex numbers.
+_NODES = np.r_[-1, np.polynomial.Legendre.basis(_DEGREE).deriv().roots().real, 1]
 _TO_WEIGHTS = np.linalg.inv(np.vander(_NODES, increasing=True))
 
 
