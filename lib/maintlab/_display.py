@@ -1,4 +1,4 @@
-"""How a result dataclass shows itself in a notebook."""
+"""How a result dataclass shows itself: briefly in print, and as a table in a notebook."""
 
 import dataclasses
 import html
@@ -14,6 +14,12 @@ class Result:
         """Label and value of each row. Override to choose other rows."""
         fields = dataclasses.fields(self)  # type: ignore[arg-type]
         return {f.name.replace("_", " "): getattr(self, f.name) for f in fields if f.repr}
+
+    def __str__(self) -> str:
+        rows = self._summary()
+        width = max(map(len, rows), default=0)
+        lines = (f"  {label:<{width}}  {brief(value)}" for label, value in rows.items())
+        return "\n".join([type(self).__name__, *lines])
 
     def _repr_html_(self) -> str:
         rows = "".join(
@@ -34,4 +40,4 @@ def brief(value: Any) -> str:
         return " × ".join(f"{size:,}" for size in shape) + " table"
     if shape or isinstance(value, tuple | list):
         return ", ".join(map(brief, value)) if len(value) <= 30 else f"{len(value):,} values"
-    return str(value)
+    return " ".join(str(value).split())

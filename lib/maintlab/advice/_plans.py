@@ -7,8 +7,8 @@ import pandas as pd
 
 from maintlab import scheduling
 from maintlab._display import Result
+from maintlab._warnings import a_few
 from maintlab.advice._statement import Statement, amount, percent
-from maintlab.tables._warnings import listed
 
 IDLE, FIXED = "doing nothing", "best fixed interval"
 
@@ -95,7 +95,7 @@ def _statement(
     if len(stops) == 1:
         lead = f"Shut down once, after period {stops[0]}."
     elif stops:
-        lead = f"Shut down {len(stops)} times, after periods {listed(stops, 15)}."
+        lead = f"Shut down {len(stops)} times, after periods {a_few(stops, 15)}."
     aim = "the cheapest plan"
     if budget is not None:
         aim = f"the most reliable plan within a budget of {amount(budget)}"

@@ -21,6 +21,7 @@ import pandas as pd
 
 from maintlab import _checks, availability, fitting
 from maintlab._checks import InputError
+from maintlab._warnings import warn
 from maintlab.advice import _bootstrap, _rates, _wording
 from maintlab.advice._advice import DOES_NOT_PAY, PAYS, TOO_LITTLE_DATA, Advice
 from maintlab.advice._outlook import LEAST_SAVING, NOTABLE_SAVING, Outlook
@@ -29,7 +30,6 @@ from maintlab.advice._statement import Statement
 from maintlab.fitting import _fit
 from maintlab.fitting._likelihood import MODELS
 from maintlab.tables._read import Source
-from maintlab.tables._warnings import warn
 
 MAX_RESAMPLES = 10_000
 _RANGE = (0.05, 0.95)

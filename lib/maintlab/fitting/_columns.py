@@ -10,10 +10,10 @@ import pandas as pd
 
 from maintlab import _checks
 from maintlab._checks import InputError
+from maintlab._warnings import a_few, warn
 from maintlab.tables import Column, Table
 from maintlab.tables._dates import time_of_day
 from maintlab.tables._header import word
-from maintlab.tables._warnings import listed, warn
 
 _THINGS = ("unit", "system", "machine", "asset", "equipment", "engine", "vehicle", "pump", "truck")
 UNIT = Column(
@@ -58,7 +58,7 @@ def units(table: Table, columns: Mapping[str, str] | None) -> list[str]:
         if table.unused and "unit" not in (columns or {}):
             warn(
                 f"{table.source} has no unit column and was read as one unit. If one of "
-                f"{listed([*map(repr, table.unused)])} names the units, pass "
+                f"{a_few([*map(repr, table.unused)])} names the units, pass "
                 "columns={'unit': 'that header'}."
             )
         return ["1"] * len(table)
@@ -67,7 +67,7 @@ def units(table: Table, columns: Mapping[str, str] | None) -> list[str]:
     if numbered and table.unused and "unit" not in (columns or {}):
         warn(
             f"{table.source}: each row was read as a unit of its own, as every "
-            f"{table.headers['unit']!r} differs. If one of {listed([*map(repr, table.unused)])} "
+            f"{table.headers['unit']!r} differs. If one of {a_few([*map(repr, table.unused)])} "
             "names the units, pass columns={'unit': 'that header'}."
         )
     spellings: dict[str, str] = {}
@@ -91,7 +91,7 @@ def time_column(table: Table) -> tuple[str, bool]:
             )
         return "time", table.holds_dates("time")
     if "date" not in table:
-        headers = listed([*map(repr, [*table.headers.values(), *table.unused])], 20)
+        headers = a_few([*map(repr, [*table.headers.values(), *table.unused])], 20)
         raise InputError(
             f"{table.source}: no time column among {headers}. Call it 'time', 'hours' or 'date', "
             "or point to it with columns={'time': 'your header'}. Times count from when the unit "

@@ -21,13 +21,13 @@ from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._display import Result
 from maintlab._progress import progress
+from maintlab._warnings import a_few, warn
 from maintlab.fitting import _intervals
 from maintlab.fitting._likelihood import MODELS, Likelihood, Point
 from maintlab.fitting._log import read_log
 from maintlab.fitting._runs import Runs
 from maintlab.hazards import Weibull
 from maintlab.tables._read import Source
-from maintlab.tables._warnings import listed, warn
 
 MIN_FAILURES = 3
 FEW_FAILURES = 10
@@ -188,7 +188,7 @@ def fit_models(
 
     found = search(runs)
     if runs.tied.any():
-        tied = f"Tied times: a unit fails twice at one time (row {listed(runs.row[runs.tied])})."
+        tied = f"Tied times: a unit fails twice at one time (row {a_few(runs.row[runs.tied])})."
         # Drop the ties if they keep a model out, unless it is just one end of Kijima's range.
         if set(models) - found.keys() - ({"renewal"} if len(models) > 1 else set()):
             found = search(runs := runs.without_ties())
@@ -204,11 +204,11 @@ def fit_models(
     if not found:
         raise TooLittleData(
             f"the likelihood has no regular maximum: the failures (row "
-            f"{listed(runs.row[runs.failure])}) are too few or too evenly spaced to show a scatter"
+            f"{a_few(runs.row[runs.failure])}) are too few or too evenly spaced to show a scatter"
         )
     if missing := [model for model in models if model not in found]:
         notes.append(
-            f"Left out of the comparison, for want of a regular maximum: {listed(missing)}."
+            f"Left out of the comparison, for want of a regular maximum: {a_few(missing)}."
         )
     fits = [_result(model, *found[model], notes) for model in found]
     return sorted(fits, key=lambda each: round(each.aic, 6)), notes
@@ -218,14 +218,14 @@ def _usable_runs(log: pd.DataFrame) -> tuple[Runs, list[str]]:
     notes = []
     if (at_once := (log["event"] == "failure") & (log["time"] == 0)).any():
         notes.append(
-            f"Left out the failure at time 0 in row {listed(log.index[at_once])}: a lifetime "
+            f"Left out the failure at time 0 in row {a_few(log.index[at_once])}: a lifetime "
             "cannot describe a unit that fails before it has run."
         )
         log = log[~at_once.to_numpy()]
     runs = Runs.of(log)
     rows = runs.row[runs.failure & ~runs.tied]
     if len(rows) < MIN_FAILURES:
-        held = f"failures only in row {listed(rows)}" if len(rows) else "no failures after time 0"
+        held = f"failures only in row {a_few(rows)}" if len(rows) else "no failures after time 0"
         held = held.replace("failures", "a single failure,") if len(rows) == 1 else held
         raise TooLittleData(f"the log has {held}; a fit needs {MIN_FAILURES} or more")
     if len(rows) < FEW_FAILURES:
@@ -233,7 +233,7 @@ def _usable_runs(log: pd.DataFrame) -> tuple[Runs, list[str]]:
     last = np.append(runs.first[1:], True)
     if open_ := [repr(unit) for unit in log["unit"][last & (runs.failure | runs.pm)]]:
         notes.append(
-            f"No end of observation is given for unit {listed(open_, 3)}, so each stops at its "
+            f"No end of observation is given for unit {a_few(open_, 3)}, so each stops at its "
             "last event. If they ran on without failing, the fit is pessimistic: add their ends."
         )
     return runs, notes

@@ -10,10 +10,10 @@ import pandas as pd
 
 from maintlab import _checks, tables
 from maintlab._checks import InputError, shown
+from maintlab._warnings import a_few, warn
 from maintlab.fitting import _columns
 from maintlab.tables._header import word
 from maintlab.tables._read import Source
-from maintlab.tables._warnings import listed, warn
 
 # In the order that events of one moment are taken to happen.
 _WORDS = {
@@ -127,7 +127,7 @@ def _events(table: tables.Table, events: Any, columns: Mapping[str, str]) -> lis
     if "event" not in table:
         if "event" in columns:
             return ["failure"] * len(table)
-        headers = listed([*map(repr, [*table.headers.values(), *table.unused])], 20)
+        headers = a_few([*map(repr, [*table.headers.values(), *table.unused])], 20)
         raise InputError(
             f"{table.source}: no event column among {headers}. Call it 'event', or point to it "
             "with columns={'event': 'your header'}; columns={'event': ''} makes every row a failure"
@@ -148,7 +148,7 @@ def _events(table: tables.Table, events: Any, columns: Mapping[str, str]) -> lis
             f"'ignore'), as in events={{{shown(unknown[0])}: 'failure'}}"
         )
         if unknown[1:]:
-            reason += f". Also unknown: {listed([*map(shown, unknown[1:])])}"
+            reason += f". Also unknown: {a_few([*map(shown, unknown[1:])])}"
         raise table.error(texts.index(unknown[0]), "event", reason)
     return [str(meanings[text]) for text in texts]
 
@@ -201,7 +201,7 @@ def _starts(
         i = early.idxmax()
         raise table.error(i, name, f"is before the start of unit {log['unit'][i]!r}")
     if not dated and (late := [repr(unit) for unit in starts.index[starts > 0]]):
-        warn(f"{table.source}: unit {listed(late)} starts after time 0 and was taken as new then.")
+        warn(f"{table.source}: unit {a_few(late)} starts after time 0 and was taken as new then.")
     return starts
 
 
@@ -225,7 +225,7 @@ def _with_ends(
         added = log[~log["unit"].isin(events["unit"])].drop_duplicates("unit")
         if len(added):
             warn(
-                f"{table.source}, row {listed([table.rows[i] for i in added.index])}: a unit with "
+                f"{table.source}, row {a_few([table.rows[i] for i in added.index])}: a unit with "
                 "only a start tells nothing. Add its end of observation, or pass end."
             )
     else:

@@ -19,9 +19,9 @@ import pandas as pd
 from maintlab import _checks, tables
 from maintlab._checks import InputError
 from maintlab._display import Result
+from maintlab._warnings import a_few, warn
 from maintlab.fitting import _columns
 from maintlab.tables._read import Source
-from maintlab.tables._warnings import listed, warn
 
 _LEVEL = tables.Column(
     "level",
@@ -183,10 +183,10 @@ def _steps(readings: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, list[str]]:
     if flat.any():
         notes.append(
             f"Passed over {flat.sum():,} reading(s) no higher than an earlier one of the same unit "
-            f"(row {listed(sorted(readings.index[flat]))}). If a unit was repaired or replaced, "
+            f"(row {a_few(sorted(readings.index[flat]))}). If a unit was repaired or replaced, "
             "give its later readings a new unit name."
         )
     counts = readings["unit"].value_counts(sort=False)
     if lone := [repr(name) for name in counts.index[counts == 1]]:
-        notes.append(f"A single reading shows no wear rate: unit {listed(lone)}.")
+        notes.append(f"A single reading shows no wear rate: unit {a_few(lone)}.")
     return steps["time"].to_numpy(), steps["level"].to_numpy(), notes

@@ -10,12 +10,12 @@ import pandas as pd
 
 from maintlab import _checks, tables
 from maintlab._checks import InputError
+from maintlab._warnings import a_few, warn
 from maintlab.hazards import Weibull
 from maintlab.scheduling._evaluate import Schedule
 from maintlab.scheduling._model import MAX_COMPONENTS, Component, column
 from maintlab.tables import Column
 from maintlab.tables._read import Source
-from maintlab.tables._warnings import listed, warn
 
 _COSTS = ("failure_cost", "maintenance_cost", "replacement_cost")
 _COLUMNS = [
@@ -81,7 +81,7 @@ def read_components(
     aged = [repr(header) for header in table.unused if re.search(r"(?i)(\b|_)age(\b|_)", header)]
     if aged and "age" not in table and "age" not in (columns or {}):
         warn(
-            f"{table.source}: all components were taken as new. If {listed(aged)} is their age, "
+            f"{table.source}: all components were taken as new. If {a_few(aged)} is their age, "
             f"pass columns={{'age': {aged[0]}}}."
         )
     lifetimes = _lifetimes(table, columns or {})
@@ -91,7 +91,7 @@ def read_components(
         table.numbers("age", at_least=0, blank=math.nan) if "age" in table else np.zeros(len(names))
     )
     if (blank := np.isnan(ages)).any():
-        rows = listed(np.array(table.rows)[blank])
+        rows = a_few(np.array(table.rows)[blank])
         warn(f"{table.source}, row {rows}: the age is blank, and was taken as 0 (new).")
     components = []
     for row, *values in zip(
@@ -110,7 +110,7 @@ def _lifetimes(table: tables.Table, columns: Mapping[str, str]) -> list[Weibull]
     if not given:
         raise InputError(
             f"{table.source}: no column for the scale (eta) or the rate (lambda) among "
-            f"{listed([*map(repr, [*table.headers.values(), *table.unused])], 20)}. Name one so, "
+            f"{a_few([*map(repr, [*table.headers.values(), *table.unused])], 20)}. Name one so, "
             "or point to it with columns={'scale': 'your header'}"
         )
     header = table.headers.get("scale", "")

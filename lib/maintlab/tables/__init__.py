@@ -4,11 +4,11 @@
 column as text, numbers or dates, and its errors name the file, row, column and value.
 """
 
+from maintlab._warnings import InputWarning, collect_warnings
 from maintlab.tables._header import Column
 from maintlab.tables._read import read_table
 from maintlab.tables._table import Table
 from maintlab.tables._text import read_text
-from maintlab.tables._warnings import InputWarning, collect_warnings
 from maintlab.tables._write import write_csv, write_xlsx
 
 __all__ = [

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from maintlab._checks import InputError, shown
+from maintlab._warnings import a_few
 from maintlab.tables._grid import Cell, Row
 from maintlab.tables._numbers import reading
-from maintlab.tables._warnings import listed
 
 
 @dataclass(frozen=True)
@@ -91,12 +91,12 @@ def positions(
 ) -> dict[str, int]:
     """The position of each column that the header has. `where` starts any error."""
     found = candidates(header, columns, chosen)
-    headers = listed([shown(text) for text in header if text != ""], 20)
+    headers = a_few([shown(text) for text in header if text != ""], 20)
     for column in columns:
         name, hits = column.name, found[column.name]
         if len(hits) > 1:
             raise InputError(
-                f"{where}: {listed([shown(header[i]) for i in hits])} could each be the {name} "
+                f"{where}: {a_few([shown(header[i]) for i in hits])} could each be the {name} "
                 f"column; rename one, or choose with columns={{{name!r}: {header[hits[0]]!r}}}"
             )
         if not hits and chosen.get(name):

@@ -14,11 +14,11 @@ import pandas as pd
 
 from maintlab import _checks
 from maintlab._checks import InputError, shown
+from maintlab._warnings import a_few, warn
 from maintlab.tables import _dates, _grid, _header, _numbers, _text
 from maintlab.tables._grid import Cell, Row
 from maintlab.tables._header import Column
 from maintlab.tables._table import Table
-from maintlab.tables._warnings import listed, warn
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 FORMAT_VERSION = 1
@@ -127,7 +127,7 @@ def _sheet_rows(
         if sheet:
             titles = [title for title in sheets if title.casefold() == str(sheet).casefold()]
             if not titles:
-                raise InputError(f"{name} has no sheet {sheet!r}, only {listed([*sheets], 20)}")
+                raise InputError(f"{name} has no sheet {sheet!r}, only {a_few([*sheets], 20)}")
         else:
             scores = {}
             for title, each in sheets.items():
@@ -144,11 +144,11 @@ def _sheet_rows(
                 return name, []
             if len(titles) > 1 and scores[titles[0]][0]:
                 raise InputError(
-                    f"{name} has such a table on sheets {listed([*map(repr, titles)])}; choose "
+                    f"{name} has such a table on sheets {a_few([*map(repr, titles)])}; choose "
                     f"one, as in sheet={titles[0]!r}"
                 )
             if others := [repr(t) for t, (whole, _) in scores.items() if whole and t != titles[0]]:
-                warn(f"{name}: sheet {titles[0]!r} was read, and not {listed(others)}.")
+                warn(f"{name}: sheet {titles[0]!r} was read, and not {a_few(others)}.")
         name = f"{name}, sheet {titles[0]!r}" if len(sheets) > 1 else name
         return name, list(_grid.rows(sheets[titles[0]].values, name))
 
@@ -216,7 +216,7 @@ def _data_rows(
             left_out["a total"] = [body.pop()[0]]
     for reason, numbers in left_out.items():
         if numbers:
-            warn(f"{name}: left out row{'s' * (len(numbers) > 1)} {listed(numbers)} ({reason}).")
+            warn(f"{name}: left out row{'s' * (len(numbers) > 1)} {a_few(numbers)} ({reason}).")
     if not body:
         raise InputError(f"{name} has a header but no rows of data")
     if len(body) > _grid.MAX_ROWS:

@@ -11,9 +11,9 @@ import numpy as np
 
 from maintlab._checks import InputError, shown
 from maintlab._display import Result
+from maintlab._warnings import a_few
 from maintlab.tables import _dates, _numbers, _units
 from maintlab.tables._grid import Cell
-from maintlab.tables._warnings import listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +103,7 @@ class Table(Result):
         stated.pop("", None)
         if len(stated) > 1:
             parts = [f"{self.headers[name]!r} is in {unit}" for unit, name in stated.items()]
-            raise InputError(f"{self.source}: {listed(parts)}; convert them to one unit")
+            raise InputError(f"{self.source}: {a_few(parts)}; convert them to one unit")
 
     def holds_dates(self, name: str) -> bool:
         """Whether a column starts with more dates than other things."""
@@ -150,7 +150,7 @@ class Table(Result):
 
     def _column(self, name: str) -> list[Cell]:
         if name not in self._cells:
-            raise InputError(f"{self.source} has no column {name!r}, only {listed([*self._cells])}")
+            raise InputError(f"{self.source} has no column {name!r}, only {a_few([*self._cells])}")
         return self._cells[name]
 
     def _distinct(self, name: str) -> list[str]:

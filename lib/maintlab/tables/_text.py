@@ -11,7 +11,7 @@ import re
 from pathlib import Path
 
 from maintlab._checks import InputError, shown
-from maintlab.tables._warnings import warn
+from maintlab._warnings import warn
 
 MAX_BYTES = 200_000_000
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.

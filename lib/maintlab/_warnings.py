@@ -19,7 +19,7 @@ def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=level)
 
 
-def listed(items: Any, most: int = 6) -> str:
+def a_few(items: Any, most: int = 6) -> str:
     """The first few items for a message: "2, 5 and 9", or "2, 5, ... and 14 more"."""
     words = [str(item) for item in items[:most]]
     if len(items) > most:
