@@ -34,7 +34,6 @@ peers: $(READY)
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-annotate \
 	--custom-compile-command "make lock"
 lock: $(READY)
-	$(BIN)/python -m pip install --quiet uv
 	$(LOCK) pyproject.toml --all-extras --group dev -o requirements.lock
 	$(LOCK) --group peers -c requirements.lock -o benchmarks/requirements.lock
 

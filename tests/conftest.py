@@ -38,11 +38,23 @@ def with_solutions(notebook):
     return dataclasses.replace(notebook, text=nbformat.writes(node))
 
 
+def strict(notebook):
+    """The notebook, with deprecated calls from its cells or from the library as errors."""
+    node = notebook.node()
+    code = (
+        "for _kind in DeprecationWarning, PendingDeprecationWarning, FutureWarning:\n"
+        "    __import__('warnings').filterwarnings('error', '', _kind, 'maintlab|__main__')"
+    )
+    node.cells.insert(0, nbformat.v4.new_code_cell(code))
+    return dataclasses.replace(notebook, text=nbformat.writes(node))
+
+
 @pytest.fixture(scope="session")
 def executed(tmp_path_factory):
     """Run a notebook in quick mode. The run on its own parameters is made once, with solutions."""
 
     def run(notebook, given):
+        notebook = strict(notebook)
         _parameters.check_names(given, [notebook])
         folder = tmp_path_factory.mktemp(notebook.name)
         values = _parameters.resolve(notebook, given, quick=True)
