@@ -1,10 +1,9 @@
-import functools
-import json
 import os
 import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pytest
@@ -64,18 +63,35 @@ def test_a_killed_sweep_resumes(tmp_path):
     assert calls.read_text().split() == ["0", "1", "2", "3", "3", "4"]
 
 
-def test_a_checkpoint_is_not_used_for_another_function_or_a_newer_format(tmp_path):
-    def times(factor):
-        function = functools.partial(lambda x, factor: x * factor, factor=factor)
-        return sweep(function, [{"x": 3}], checkpoint=tmp_path)["result"][0]
+def test_a_cluster_without_workers_is_announced(capsys):
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0}
+    with (
+        distributed.LocalCluster(n_workers=0, threads_per_worker=1, **options) as cluster,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        table = pool.submit(sweep, lambda x: -x, [{"x": 2}], scheduler=cluster.scheduler_address)
+        said, deadline = "", time.monotonic() + 30
+        while "has no workers" not in said and time.monotonic() < deadline:
+            said += capsys.readouterr().err
+            time.sleep(0.05)
+        cluster.scale(1)
+        assert table.result()["result"].tolist() == [-2]
+    assert f"dask worker {cluster.scheduler_address}" in said
 
-    assert times(2) == 6
-    (stored,) = tmp_path.iterdir()
-    stored.write_text(json.dumps({"format": 1, "results": {"result": "stored"}}))
-    assert (times(2), times(5)) == ("stored", 15)
-    stored.write_text(json.dumps({"format": 2}))
-    with pytest.raises(InputError, match="newer maintlab"):
-        times(2)
+
+def test_a_worker_ends_with_its_starter_though_getppid_never_changes():
+    """As on Windows: the worker here is our child, and follows another process."""
+    code = (
+        "import sys, time; from maintlab.experiments._workers import _follow; "
+        "_follow(int(sys.argv[1])); time.sleep(1.5); print('alive', flush=True); time.sleep(100)"
+    )
+    with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as starter:
+        command = [sys.executable, "-c", code, str(starter.pid)]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as worker:
+            assert worker.stdout.readline() == "alive\n"
+            starter.kill()
+            assert worker.wait(timeout=30) == 1
 
 
 @pytest.mark.parametrize(

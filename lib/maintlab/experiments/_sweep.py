@@ -2,22 +2,20 @@
 
 import dataclasses
 import functools
-import hashlib
-import inspect
 import json
 import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from maintlab import _checks, _cores, _storage
+from maintlab import _checks, _cores
 from maintlab._checks import InputError
 from maintlab._progress import progress
 from maintlab.experiments import _workers
+from maintlab.experiments._checkpoint import Checkpoint
 
 _MAX_ROWS = 1_000_000
 
@@ -46,27 +44,25 @@ def sweep(
         The address of a Dask scheduler to use instead. The table is the same.
     checkpoint
         A folder that keeps each finished row, so that a second call does only the others. Rows
-        are recognised by their values and by the function's source and bound values; after a
-        change to something that the function merely calls or reads, use a new folder.
+        are recognised by content: their values, the files that they name, and the function's
+        code with the values and helpers that it uses. A value without content, such as an open
+        file, is refused. After a change to an imported module, use a new folder.
     """
     if not callable(function):
         raise InputError(f"function must be callable; got {_checks.shown(function)}")
     table, rows = _cases(cases)
     count = _cores.workers(workers)
-    identity = _identity(function) if checkpoint else ""
-    paths = [Path(checkpoint or "", f"{_digest(identity, row)}.json") for row in rows if checkpoint]
-    done = {i: _storage.read_record(path) for i, path in enumerate(paths) if path.exists()}
+    store = Checkpoint(checkpoint, function, rows) if checkpoint else None
+    done = store.load() if store else {}
     jobs = {
         i: functools.partial(_call, function, row) for i, row in enumerate(rows) if i not in done
     }
-    if checkpoint:
-        Path(checkpoint).mkdir(parents=True, exist_ok=True)
     finished = _workers.on_dask(jobs, scheduler) if scheduler else _workers.locally(jobs, count)
     with closing(finished), progress("sweeping", len(jobs), "row") as bar:
         for i, outcome in finished:
             done[i] = outcome
-            if checkpoint and "results" in outcome:
-                _storage.replace_files({paths[i]: _storage.record_bytes(outcome)})
+            if store and "results" in outcome:
+                store.save(i, outcome)
             bar.update()
     results = pd.DataFrame([done[i].get("results", {}) for i in range(len(rows))], table.index)
     for name in results:
@@ -107,30 +103,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     raise InputError(f"a result must be numbers or text; got a {type(value).__name__}")
-
-
-def _identity(function: Any) -> str:
-    """Text that changes when the function, or a value bound into it, does."""
-    if isinstance(function, functools.partial):
-        return _digest(_identity(function.func), function.args, function.keywords)
-    if not inspect.isfunction(function):
-        return _digest(function)
-    try:
-        source = inspect.getsource(function)
-    except OSError:  # typed at a prompt
-        source = repr((function.__code__.co_code, function.__code__.co_consts))
-    bound = [cell.cell_contents for cell in function.__closure__ or ()]
-    return _digest(function.__qualname__, source, function.__defaults__, bound)
-
-
-def _digest(*parts: Any) -> str:
-    def whole(value: Any) -> Any:  # the repr of a long array or table leaves out its middle
-        if isinstance(value, pd.DataFrame | pd.Series):
-            return value.to_csv()
-        if inspect.isfunction(value):
-            return value.__qualname__
-        return value.tolist() if isinstance(value, np.ndarray) else repr(value)
-
-    return hashlib.sha256(json.dumps(parts, default=whole, skipkeys=False).encode()).hexdigest()[
-        :32
-    ]

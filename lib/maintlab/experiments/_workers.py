@@ -1,6 +1,12 @@
-"""Two ways to run numbered jobs. Each yields (number, outcome) as jobs finish."""
+"""Two ways to run numbered jobs. Each yields (number, outcome) as jobs finish.
 
+Every wait has a timeout: on Windows, before Python 3.14, Ctrl-C cannot interrupt one that has none.
+"""
+
+import contextlib
 import os
+import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Generator, Mapping
@@ -11,6 +17,10 @@ from maintlab._checks import InputError
 
 Jobs = Mapping[int, Callable[[], dict[str, Any]]]
 Outcomes = Generator[tuple[int, dict[str, Any]], None, None]
+_NO_WORKERS = (
+    "maintlab: the Dask scheduler has no workers, so the sweep is waiting. Start one with "
+    "'dask worker {}', or stop with Ctrl-C."
+)
 
 
 def locally(jobs: Jobs, workers: int) -> Outcomes:
@@ -51,8 +61,18 @@ def on_dask(jobs: Jobs, scheduler: str) -> Outcomes:
         raise InputError(f"no Dask scheduler answers at {scheduler!r}: {error}") from None
     with client:
         futures = {client.submit(job, pure=False): number for number, job in jobs.items()}
-        for future in as_completed(futures, loop=client.loop):
-            yield futures[future], _outcome(future)
+        finished, said = as_completed(futures, loop=client.loop), False
+        while not finished.is_empty():
+            if finished.has_ready():
+                future = next(finished)
+                yield futures[future], _outcome(future)
+                continue
+            # Do not give up: a cluster that grows on demand starts its workers only now.
+            with contextlib.suppress(OSError):  # a lost scheduler fails the rows by itself
+                if not said and not client.nthreads():
+                    print(_NO_WORKERS.format(scheduler), file=sys.stderr, flush=True)
+                    said = True
+            time.sleep(0.2)
 
 
 def _outcome(future: Any) -> dict[str, Any]:
@@ -64,12 +84,16 @@ def _outcome(future: Any) -> dict[str, Any]:
 
 
 def _follow(parent: int) -> None:
-    """End this worker when the process that started it is gone, even if that was killed."""
+    """Leave Ctrl-C to the process that started this worker, and end when that one is gone."""
+    import psutil
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        # On Windows os.getppid() goes on naming a parent that has ended, so it is of no use here.
+        with contextlib.suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
         os._exit(1)
 
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+    signal.signal(signal.SIGINT, lambda *_: None)
+    threading.Thread(target=watch, daemon=True).start()
