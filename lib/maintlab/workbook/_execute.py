@@ -3,13 +3,13 @@
 import contextlib
 import csv
 import io
+import itertools
 import json
 import logging
 import os
 import re
 import signal
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -21,7 +21,9 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
+from maintlab import _files
 from maintlab._storage import OUTPUT_VARIABLE
+from maintlab.workbook import _scratch
 from maintlab.workbook._notebook import Notebook
 
 _INPUT_ERRORS = ("InputError", "Infeasible", "NoOptimum", "TooLittleData", "BeyondModelError")
@@ -38,7 +40,11 @@ class NotebookError(Exception):
 
 @dataclass(frozen=True)
 class Execution:
-    """All that a notebook produced. `files` maps a path under the output folder to its bytes."""
+    """All that a notebook produced.
+
+    `files` maps a path under the output folder to its bytes, and `inputs` maps each file that
+    the user's parameters name to its digest.
+    """
 
     notebook: Notebook
     parameters: dict[str, Any]
@@ -47,6 +53,14 @@ class Execution:
     scores: list[dict[str, str]]
     headline: dict[str, Any]
     seconds: float
+    inputs: dict[str, str]
+
+    @property
+    def answer(self) -> str:
+        """The first line of output under the heading "The answer", if the notebook has that."""
+        below = itertools.dropwhile(lambda c: "# The answer" not in c.source, self.node.cells)
+        shown = (output.get("data", {}) for cell in below for output in cell.get("outputs", []))
+        return next((d["text/plain"] for d in shown if "text/plain" in d), "").partition("\n")[0]
 
 
 def execute(
@@ -61,9 +75,8 @@ def execute(
     started = time.perf_counter()
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     changed = {k: v for k, v in parameters.items() if v != notebook.parameters[k].default}
-    with tempfile.TemporaryDirectory(prefix="maintlab-", ignore_cleanup_errors=True) as name:
-        scratch = Path(name)
-        (scratch / "out").mkdir()
+    inputs = {str(path): _files.digests(path)[0] for path in _files.named(changed)}
+    with _scratch.folder() as scratch:
         try:
             node = papermill.execute_notebook(
                 notebook.node(),
@@ -95,7 +108,7 @@ def execute(
     scores = list(csv.DictReader(io.StringIO(files.pop("scorecard.csv", b"").decode(), newline="")))
     headline = json.loads(files.pop("headline.json", "{}"))
     seconds = time.perf_counter() - started
-    return Execution(notebook, dict(parameters), node, files, scores, headline, seconds)
+    return Execution(notebook, dict(parameters), node, files, scores, headline, seconds, inputs)
 
 
 def _as_option(message: str, notebook: Notebook) -> str:
@@ -136,6 +149,7 @@ def _manager(scratch: Path, directory: Path | None) -> type[AsyncKernelManager]:
             # Socket files cannot collide as ports do when kernels start together.
             if os.name == "posix" and len(os.fsencode(scratch)) < 90:
                 self.transport, self.ip = "ipc", str(scratch / "socket")
+            self.connection_file = str(scratch / "kernel.json")
             options["env"] = os.environ | environment
             if directory is not None and directory.is_dir():
                 options["cwd"] = str(directory)

@@ -14,7 +14,8 @@ from nbconvert import HTMLExporter
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from pygments.formatters import HtmlFormatter
 
-from maintlab.workbook._notebook import tagged
+from maintlab.workbook._notebook import is_report, tagged
+from maintlab.workbook._ownership import Records
 from maintlab.workbook._scorecard import STATUSES
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -41,19 +42,22 @@ class _Exporter(HTMLExporter):
         return MarkdownWithMath(renderer=renderer).render(source)
 
 
-def notebook_page(node: Any, record: Mapping[str, Any]) -> str:
+def notebook_page(node: Any, record: Mapping[str, Any], index: str = "index.html") -> str:
     """An executed notebook as HTML.
 
     One whose parameters cell is also tagged ``report`` is written for a reader who wants the
-    answer: without code, and without the cells tagged ``lesson``, ``exercise`` or ``solution``.
+    answer: without code, without other libraries' warnings, and without the cells tagged
+    ``lesson``, ``exercise`` or ``solution``.
     """
     node = copy.deepcopy(node)
-    report = any(tagged(cell, "report") for cell in node.cells)
+    report = is_report(node)
     if report:
         node.cells = [c for c in node.cells if not tagged(c, "lesson", "exercise", "solution")]
     for cell in node.cells:
         for output in cell.get("outputs", []):
             output.get("data", {}).pop(_WIDGET, None)
+            if report and output.get("name") == "stderr":
+                output.text = "".join(re.findall(r"InputWarning: (.*\n)", output.text))
     body, _ = _Exporter(template_name="basic", exclude_input=report).from_notebook_node(node)
     settings = [(name, repr(value)) for name, value in record["parameters"].items()]
     rows = _rows(map(html.escape, row) for row in [*settings, *record["versions"].items()])
@@ -61,12 +65,12 @@ def notebook_page(node: Any, record: Mapping[str, Any]) -> str:
         f"<footer><details><summary>Parameters and versions of this run, {record['finished']}"
         f"</summary><table>{rows}</table></details></footer>"
     )
-    back = "" if report else '<a href="index.html">All notebooks</a>'
+    back = "" if report else f'<a href="{index}">All notebooks</a>'
     return _page(record["title"], back + body + footer)
 
 
-def index_page(records: Mapping[str, Mapping[str, Any]]) -> str:
-    """The table of contents of an output folder."""
+def index_page(records: Records, reports: Records) -> str:
+    """The table of contents of an output folder: the latest runs, and the kept reports."""
     rows = []
     for name, record in records.items():
         statuses = [row["status"] for row in record["scores"]]
@@ -80,12 +84,21 @@ def index_page(records: Mapping[str, Mapping[str, Any]]) -> str:
             ]
         )
     head = "".join(f"<th>{word}</th>" for word in ["notebook", "scale", "seconds", *STATUSES])
+    kept = _rows(
+        [
+            f'<a href="reports/{quote(name)}/{quote(report["page"])}">{html.escape(name)}</a>',
+            html.escape(report["answer"] or report["title"]),
+            report["finished"],
+        ]
+        for name, report in reports.items()
+    )
     return _page(
         "maintlab",
         "<h1>maintlab</h1><p>The counts are printed numbers of the papers, by how the computed "
         'ones compare; <a href="scorecard.csv">scorecard.csv</a> has each of them. See also '
         '<a href="figures/">figures</a> and <a href="tables/">tables</a>.</p>'
-        f"<table><thead><tr>{head}</tr></thead>{_rows(rows)}</table>",
+        f"<table><thead><tr>{head}</tr></thead>{_rows(rows)}</table>"
+        + (kept and f"<h2>Reports on your files</h2><table>{kept}</table>"),
     )
 
 

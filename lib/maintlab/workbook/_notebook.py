@@ -46,6 +46,11 @@ def tagged(cell: Any, *tags: str) -> bool:
     return not set(tags).isdisjoint(cell.metadata.get("tags", []))
 
 
+def is_report(node: Any) -> bool:
+    """Whether a notebook is written for a reader who wants the answer, and not the code."""
+    return any(tagged(cell, "report") for cell in node.cells)
+
+
 def load(path: Path) -> Notebook:
     """Read a notebook file."""
     try:

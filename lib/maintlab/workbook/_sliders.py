@@ -16,6 +16,7 @@ import matplotlib.pyplot as plt
 from IPython.display import display
 
 from maintlab import _checks
+from maintlab.workbook._fonts import add_fallbacks
 from maintlab.workbook._style import finished, png
 
 
@@ -55,7 +56,9 @@ def explore(draw: Callable[..., Any], /, **controls: Any) -> None:
     def picture() -> bytes:
         before = set(plt.get_fignums())
         try:
-            return png(finished(draw(**{name: c.value for name, c in controls.items()})), dpi=100)
+            figure = finished(draw(**{name: c.value for name, c in controls.items()}))
+            add_fallbacks(figure)
+            return png(figure, dpi=100)
         finally:
             for number in set(plt.get_fignums()) - before:
                 plt.close(number)

@@ -18,7 +18,8 @@ from maintlab._display import Result, brief
 from maintlab._storage import OUTPUT_VARIABLE
 from maintlab.tables import write_csv
 from maintlab.workbook import _scorecard
-from maintlab.workbook._style import finished, png, use_style
+from maintlab.workbook._fonts import add_fallbacks
+from maintlab.workbook._style import finished, pdf, png, use_style
 
 _SHOWN_ROWS = 60
 _DPI = 150
@@ -56,11 +57,12 @@ class Study:
         underscores for a figure that the paper does not have.
         """
         figure, stem = finished(drawing), self._stem("figure", label)
+        missing = add_fallbacks(figure)
         picture = png(figure, _DPI)
         if self._folder:
             self._path("figures", f"{stem}.png").write_bytes(picture)
             figure.set_layout_engine("none")  # the PNG has settled the layout
-            figure.savefig(self._path("figures", f"{stem}.pdf"), metadata={"CreationDate": None})
+            self._path("figures", f"{stem}.pdf").write_bytes(pdf(figure))
         alt = figure.get_suptitle() or next(
             filter(None, (a.get_title() for a in figure.axes)), stem
         )
@@ -70,6 +72,9 @@ class Study:
             raw=True,
             metadata={"image/png": {"width": round(figure.get_figwidth() * 100), "alt": alt}},
         )
+        if missing:
+            note = f"No font on this computer has {missing[:20]}, so the figure shows boxes there."
+            display(HTML(f"<p><small>{html.escape(note)}</small></p>"))
 
     def table(self, table: pd.DataFrame, label: str, *, show: bool = True) -> None:
         """Show a table, and save all of it as CSV. `label` is as for `figure`.

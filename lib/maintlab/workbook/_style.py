@@ -1,6 +1,7 @@
 """The one figure style: Okabe and Ito's colour-blind safe palette, with dashes for print."""
 
 import io
+import warnings
 from typing import Any
 
 import matplotlib as mpl
@@ -50,6 +51,17 @@ def finished(drawing: Any) -> Figure:
 
 def png(figure: Figure, dpi: int) -> bytes:
     """The figure as a PNG file."""
+    return _saved(figure, format="png", dpi=dpi, metadata={"Software": None})
+
+
+def pdf(figure: Figure) -> bytes:
+    """The figure as a PDF file without a date."""
+    return _saved(figure, format="pdf", metadata={"CreationDate": None})
+
+
+def _saved(figure: Figure, **options: Any) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
+    with warnings.catch_warnings():  # `Study.figure` says in plain words what no font has
+        warnings.filterwarnings("ignore", r"Glyph \d+ |Matplotlib currently does not support")
+        figure.savefig(buffer, **options)
     return buffer.getvalue()

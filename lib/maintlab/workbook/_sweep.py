@@ -1,8 +1,6 @@
 """``maintlab run --sweep``: one notebook for each row of a table, and one table of headlines."""
 
 import functools
-import hashlib
-import os
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,9 +9,9 @@ from typing import Any
 import pandas as pd
 
 import maintlab
-from maintlab import experiments, tables
+from maintlab import _files, _storage, experiments, tables
 from maintlab._checks import InputError
-from maintlab.workbook import _output, _parameters
+from maintlab.workbook import _parameters
 from maintlab.workbook._execute import NotebookError, execute
 from maintlab.workbook._notebook import Notebook
 from maintlab.workbook._run import difference
@@ -33,28 +31,39 @@ def sweep(
 ) -> bool:
     """Write ``sweeps/NOTEBOOK_TABLE.csv`` under `out`. True if every row ran."""
     _parameters.resolve(notebook, given, quick)
-    _output.check(out, [notebook])
+    target = out / "sweeps" / f"{notebook.name}_{path.stem}.csv"
+    _check(target)
     table = tables.read_table(path)
     shown, rows = _rows(table, notebook)
-    cases: list[dict[str, Any]] = [{"given": {**given, **row}} for row in rows]
-    for case in cases:
-        case["files"] = _digests(Path(v) for v in case["given"].values() if isinstance(v, str))
-    library = _digests(sorted(Path(maintlab.__file__).parent.rglob("*.py")))
+    library = _files.digests(sorted(Path(maintlab.__file__).parent.rglob("*.py")))
     results = experiments.sweep(
-        functools.partial(_headline, notebook, quick, Path.cwd(), library),
-        cases,
+        functools.partial(_headline, notebook, Path.cwd(), library),
+        [{"values": _values(notebook, {**given, **row}, quick)} for row in rows],
         workers=jobs,
         scheduler=scheduler,
         checkpoint=out / "sweeps" / "finished",
-    ).drop(columns=["given", "files"])
-    target = out / "sweeps" / f"{notebook.name}_{path.stem}.csv"
+    ).drop(columns="values")
     renamed = results.rename(columns=lambda name: f"{name}_result" if name in shown else name)
-    tables.write_csv(shown.join(renamed), target)
     for row, error in zip(table.rows, results["error"], strict=True):
         if error:
             print(f"maintlab: {path}, row {row}: {error}", file=sys.stderr)
+    try:
+        tables.write_csv(shown.join(renamed), target)
+    except InputError as error:
+        print(f"maintlab: {error}. The rows are kept: close it and run again", file=sys.stderr)
+        return False
     print(f"{(results['error'] == '').sum()} of {len(rows)} rows done: {target}")
     return not results["error"].any()
+
+
+def _check(target: Path) -> None:
+    """Refuse a folder that cannot be written, and a table of results that is not a sweep's."""
+    _storage.check_writable(target.parent, "--out")
+    if target.is_file() and not target.read_bytes().partition(b"\n")[0].endswith(b",error"):
+        raise InputError(
+            f"the results would overwrite {target}, which maintlab did not write; move it, or "
+            "choose another --out"
+        )
 
 
 def _rows(table: tables.Table, notebook: Notebook) -> tuple[pd.DataFrame, list[dict[str, Any]]]:
@@ -83,25 +92,20 @@ def _rows(table: tables.Table, notebook: Notebook) -> tuple[pd.DataFrame, list[d
     return pd.DataFrame(columns, dtype=object), rows
 
 
-def _digests(paths: Any) -> str:
-    """A fingerprint of the files among `paths`, so that a row is redone when one changes."""
-    digest = hashlib.sha256()
-    for path in filter(os.path.isfile, paths):
-        with open(path, "rb") as file:
-            digest.update(hashlib.file_digest(file, "sha256").digest())
-    return digest.hexdigest()
+def _values(notebook: Notebook, given: Mapping[str, Any], quick: bool) -> dict[str, Any] | str:
+    """All the parameters of a row, so that every file they name is seen; or why they are wrong."""
+    try:
+        return _parameters.resolve(notebook, given, quick)
+    except InputError as error:
+        return str(error)
 
 
 def _headline(
-    notebook: Notebook,
-    quick: bool,
-    directory: Path,
-    library: str,
-    given: Mapping[str, Any],
-    files: str,
+    notebook: Notebook, directory: Path, library: list[str], values: dict[str, Any] | str
 ) -> dict[str, Any]:
-    """Run one row. `library` and `files` only serve to tell this row from a finished one."""
-    values = _parameters.resolve(notebook, given, quick)
+    """Run one row. `library` only serves to tell it from a row that other code finished."""
+    if isinstance(values, str):
+        raise InputError(values)
     try:
         execution = execute(notebook, values, directory=directory)
     except NotebookError as error:

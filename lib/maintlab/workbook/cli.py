@@ -4,6 +4,7 @@ Each action imports what it needs, so that help is quick and an early interrupt 
 """
 
 import argparse
+import io
 import os
 import re
 import signal
@@ -21,6 +22,9 @@ __all__ = ["main"]
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe has no Greek letters
+            stream.reconfigure(errors="backslashreplace")
     words = list(sys.argv[1:] if arguments is None else arguments)
     # argparse takes a value such as -1e-3 for an option unless it has a space in it.
     words = [f" {word}" if re.match(r"-(\.?\d|inf$)", word) else word for word in words]
@@ -29,7 +33,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _parser().error(f"unrecognized arguments: {' '.join(more)}")
     options.names = getattr(options, "names", []) + more
     if arguments is None and threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):  # those that this system has and heeds
+            if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+                signal.signal(getattr(signal, name), signal.default_int_handler)
     try:
         return options.action(options)
     except BrokenPipeError:  # as in 'maintlab list | head'
@@ -84,12 +90,20 @@ def _list(options: argparse.Namespace) -> int:
             quick = f" [quick: {p.quick!r}]" if p.quick != p.default else ""
             lines.append(f"  {f'{name} = {p.default!r}':<36}  {p.meaning}{quick}")
         lines.append("")
-    encoding = sys.stdout.encoding or "utf-8"  # a Windows pipe has no Greek letters
-    print("\n".join(lines).encode(encoding, "replace").decode(encoding), end="", flush=True)
+    print("\n".join(lines), end="", flush=True)
     return 0
 
 
 def _run(options: argparse.Namespace) -> int:
+    from maintlab.workbook import _scratch
+
+    try:
+        return _run_notebooks(options)
+    finally:
+        _scratch.remove_abandoned()
+
+
+def _run_notebooks(options: argparse.Namespace) -> int:
     from maintlab.workbook import _notebook, _parameters
 
     notebooks = _notebook.find(options.names)
@@ -97,7 +111,7 @@ def _run(options: argparse.Namespace) -> int:
     given |= {name: value.strip() for name, value in options.p}
     _parameters.check_names(given, notebooks)
     jobs = _checks.whole("--jobs", min(_cores.count(), 4) if options.jobs is None else options.jobs)
-    settings = {"quick": options.quick, "out": options.out, "jobs": jobs}
+    settings = {"quick": options.quick, "out": options.out.expanduser(), "jobs": jobs}
     if options.sweep:
         from maintlab.workbook._sweep import sweep
 
