@@ -1,5 +1,6 @@
 import random
 import re
+import tracemalloc
 import warnings
 import zipfile
 from datetime import datetime
@@ -282,3 +283,23 @@ def test_a_damaged_file_gives_values_or_an_input_error(read):
         except InputError:
             outcomes.add("refused")
     assert outcomes == {True, "refused"}
+
+
+def test_one_huge_line_is_refused_before_it_is_split(tmp_path):
+    path = tmp_path / "line.csv"
+    path.write_text("12," * 4_000_000)
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="line 1: the row is longer than the limit"):
+            tables.read_table(path)
+        assert tracemalloc.get_traced_memory()[1] < 6 * path.stat().st_size
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("cell", ["x" * 200_000, "x, " * 70_000], ids=["plain", "commas"])
+def test_a_very_long_cell_is_called_so(tmp_path, cell):
+    path = tmp_path / "long.csv"
+    path.write_text(f"a;b\n1;2\n3;{cell}\n")
+    with pytest.raises(InputError, match=r"line 3: a cell is longer than the limit .* characters$"):
+        tables.read_table(path)

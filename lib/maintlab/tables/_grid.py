@@ -7,7 +7,7 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date, datetime, time
 from itertools import islice
 from numbers import Integral, Real
@@ -20,6 +20,7 @@ from maintlab._progress import progress
 
 MAX_ROWS = 1_000_000
 MAX_CELLS = 30_000_000
+MAX_ROW_LENGTH = 1_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000
 # The header is looked for in this many rows that are not empty.
 HEAD_ROWS = 100
@@ -74,37 +75,52 @@ def too_large(name: str) -> InputError:
 
 
 def text_head(text: str, separator: str, name: str) -> list[Row]:
-    """The first rows of a text, as `separator` would split them."""
-    try:
-        return list(islice(rows(_reader(text[:1_000_000], separator), name), HEAD_ROWS))
-    except csv.Error:
-        return []
+    """The first rows of a text, as `separator` would split them, as far as they can be read."""
+    head: list[Row] = []
+    with suppress(csv.Error):
+        reader = _reader(io.StringIO(text[:MAX_ROW_LENGTH]), separator)
+        head.extend(islice(rows(reader, name), HEAD_ROWS))
+    return head
 
 
 def text_rows(text: str, separator: str, name: str) -> Iterator[Row]:
     """All rows of a text. A quotation mark that is never closed would swallow rows: refuse it."""
     if text.count("\n") > 2 * MAX_ROWS + HEAD_ROWS:
         raise too_large(name)
-
-    def records() -> Iterator[list[str]]:
-        reader, line = _reader(text + "\n\n", separator), 0
-        try:
-            for record in reader:
-                if reader.line_num > line + 1 and _swallows_rows(record, separator):
-                    raise csv.Error
-                line = reader.line_num
-                yield record
-        except csv.Error:
-            raise InputError(
-                f'{name}, line {line + 1}: a quotation mark (") opens a cell that does not end '
-                "in this row; close or remove it"
-            ) from None
-
-    return rows(records(), name)
+    return rows(_records(text, separator, name), name)
 
 
-def _reader(text: str, separator: str) -> Any:
-    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+def _records(text: str, separator: str, name: str) -> Iterator[list[str]]:
+    first, length = 1, 0  # the line in which the current row starts, and its length so far
+
+    def lines() -> Iterator[str]:
+        nonlocal length
+        for line in re.finditer(r".*\n?", text):
+            length += line.end() - line.start()
+            if length > MAX_ROW_LENGTH:  # before the row is split, which takes 20 times the room
+                raise InputError(
+                    f"{name}, line {first}: the row is longer than the limit of "
+                    f"{MAX_ROW_LENGTH:,} characters"
+                )
+            yield line[0]
+        yield from "\n\n"
+
+    reader = _reader(lines(), separator)
+    unclosed = 'a quotation mark (") opens a cell that does not end in this row; close or remove it'
+    try:
+        for record in reader:
+            if reader.line_num > first and _swallows_rows(record, separator):
+                raise InputError(f"{name}, line {first}: {unclosed}")
+            first, length = reader.line_num + 1, 0
+            yield record
+    except csv.Error:
+        fault = f"a cell is longer than the limit of {csv.field_size_limit():,} characters"
+        guess = f". Perhaps {unclosed}" if reader.line_num > first else ""
+        raise InputError(f"{name}, line {first}: {fault}{guess}") from None
+
+
+def _reader(lines: Iterable[str], separator: str) -> Any:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
 def _swallows_rows(record: list[str], separator: str) -> bool:
