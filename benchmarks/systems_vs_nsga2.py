@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 from _timing import timed
 
-from maintlab import Weibull, systems
+from maintlab import Weibull, fault_trees, systems
 from maintlab.papers import nggada2012
 
 
@@ -63,7 +63,7 @@ def fronts():
 
 
 def analyse(path):
-    tree = systems.read_fault_tree(path)
+    tree = fault_trees.read(path)
     return tree.probability(), len(tree.cut_sets())
 
 

@@ -1,7 +1,9 @@
-"""Fixtures for all tests: executed notebooks, and public data kept outside the repository."""
+"""Fixtures for all tests: executed notebooks, public data outside the repository, random trees."""
 
 import dataclasses
 import functools
+import itertools
+import math
 import re
 from pathlib import Path
 
@@ -10,6 +12,7 @@ import nbformat
 import pandas as pd
 import pytest
 
+from maintlab import fault_trees
 from maintlab.workbook import _execute, _notebook, _output, _parameters
 
 matplotlib.use("Agg")
@@ -112,3 +115,59 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.parent.name == "notebooks":
             item.add_marker(pytest.mark.xdist_group("notebooks"))
+
+
+class TruthTable:
+    """A tree evaluated in every state of its basic events, with no code of the library's."""
+
+    def __init__(self, tree):
+        self.events = list(tree.events)
+        self.states = [
+            frozenset(chosen)
+            for size in range(len(self.events) + 1)
+            for chosen in itertools.combinations(self.events, size)
+        ]
+
+        def occurs(name, state):
+            if name in tree.events:
+                return name in state
+            gate = tree.gates[name]
+            return sum(occurs(x, state) for x in gate.inputs) >= gate.minimum
+
+        self.failing = {state for state in self.states if occurs(tree.top, state)}
+        self.cut_sets = {s for s in self.failing if not any(s - {e} in self.failing for e in s)}
+
+    def probability(self, u, states=None):
+        return sum(
+            math.prod(u[e] if e in state else 1 - u[e] for e in self.events)
+            for state in (self.failing if states is None else states)
+        )
+
+    def esary_proschan(self, u):
+        return 1 - math.prod(1 - math.prod(u[e] for e in s) for s in self.cut_sets)
+
+
+@pytest.fixture
+def truth_table():
+    return TruthTable
+
+
+@pytest.fixture
+def random_tree():
+    """A tree whose gates mostly take fresh inputs, so that it has modules and repeated events."""
+
+    def make(generator, size):
+        events = {f"e{i}": generator.uniform(0.02, 0.6) for i in range(size)}
+        fresh, gates = list(events), {}
+        sharing = generator.choice([0, 0.3, 0.8])
+        while len(fresh) > 1:
+            generator.shuffle(fresh)
+            inputs = [fresh.pop() for _ in range(min(len(fresh), generator.integers(2, 4)))]
+            if generator.random() < sharing:
+                inputs = list(dict.fromkeys([*inputs, str(generator.choice([*events, *gates]))]))
+            kind = str(generator.choice(["and", "or", "atleast"]))
+            fresh.append(f"g{len(gates)}")
+            gates[fresh[-1]] = fault_trees.Gate(kind, inputs, 2 if kind == "atleast" else 0)
+        return fault_trees.FaultTree(fresh[0], gates, events)
+
+    return make

@@ -101,3 +101,19 @@ def test_equation_4_25_makes_the_puzzle_and_is_right_for_perfect_pm():
 def test_bad_input_is_refused(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_curves_of_a_constant_hazard_coincide_only_under_conditional_survival():
+    arguments = {"time": [0, 300], "interval": 100, "age_factors": [0.5]}
+    exact = nggada2012.curves(Weibull(1, 300), **arguments, exact=True)
+    assert exact.columns.tolist() == ["perfect PM", "a = 0.5", "no PM"]
+    assert exact.loc[300].tolist() == pytest.approx([math.exp(-1)] * 3)
+    risks = [math.exp(-age / 300) * -math.expm1(-1 / 3) for age in (0, 50, 100)]
+    thesis = nggada2012.curves(Weibull(1, 300), **arguments).loc[300, "a = 0.5"]
+    assert thesis == pytest.approx(math.prod(1 - risk for risk in risks))
+
+
+@pytest.mark.parametrize("age_factors", [0.5, [], "0.1, 0.2", [[0.5]], [1.5]])
+def test_curves_need_a_list_of_shares(age_factors):
+    with pytest.raises(InputError, match=r"age_factors? must be"):
+        nggada2012.curves(Weibull(2, 300), [0, 300], interval=100, age_factors=age_factors)

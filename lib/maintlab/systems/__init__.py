@@ -5,25 +5,24 @@ lists each component's choices of part and PM interval, and `pareto_front` finds
 trade-off between cost and unavailability. The models follow Nggada (2012).
 """
 
+from maintlab.fault_trees import FaultTree, Gate
 from maintlab.systems import plots
-from maintlab.systems._components import Component, Part
-from maintlab.systems._constraints import pm_problem
-from maintlab.systems._files import read_fault_tree, read_system
-from maintlab.systems._front import EvolvedFront, Front
-from maintlab.systems._gates import Gate
-from maintlab.systems._nsga2 import nsga2
-from maintlab.systems._pareto import pareto_front
-from maintlab.systems._periodic import (
+from maintlab.systems._fronts._constraints import pm_problem
+from maintlab.systems._fronts._exact import pareto_front
+from maintlab.systems._fronts._front import EvolvedFront, Front
+from maintlab.systems._fronts._nsga2 import nsga2
+from maintlab.systems._fronts._problem import Option, Problem, Schedule, evaluate
+from maintlab.systems._model._components import Component, Part
+from maintlab.systems._model._files import read_fault_tree, read_system
+from maintlab.systems._model._periodic import (
     ImperfectPM,
     PerfectPM,
     expected_failures,
     improvement_factor,
     reliability,
+    whole_intervals,
 )
-from maintlab.systems._problem import Option, Problem
-from maintlab.systems._schedule import Schedule, evaluate
-from maintlab.systems._system import System
-from maintlab.systems._tree import FaultTree
+from maintlab.systems._model._system import System
 
 __all__ = [
     "Component",
@@ -48,4 +47,5 @@ __all__ = [
     "read_fault_tree",
     "read_system",
     "reliability",
+    "whole_intervals",
 ]

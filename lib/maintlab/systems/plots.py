@@ -7,37 +7,15 @@ import pandas as pd
 
 from maintlab import _checks
 from maintlab._plotting import axes, literal
-from maintlab.systems import _drawing
-from maintlab.systems._front import Front
-from maintlab.systems._periodic import quotient
-from maintlab.systems._schedule import Schedule
-from maintlab.systems._tree import FaultTree
+from maintlab.fault_trees.plots import fault_tree, importance
+from maintlab.systems._fronts._front import Front
+from maintlab.systems._fronts._problem import Schedule
+from maintlab.systems._model._periodic import whole_intervals
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 __all__ = ["fault_tree", "front", "importance", "points", "progress", "schedule"]
-
-
-def fault_tree(tree: FaultTree, *, depth: int | None = None, ax: "Axes | None" = None) -> "Axes":
-    """The tree, with its top event on the left and basic events as circles.
-
-    A triangle is a gate that is drawn in full higher up the page, or that lies beyond `depth`.
-    """
-    depth = None if depth is None else _checks.whole("depth", depth)
-    return _drawing.draw(_checks.instance("tree", tree, FaultTree), depth, ax)
-
-
-def importance(table: pd.DataFrame, *, most: int = 20, ax: "Axes | None" = None) -> "Axes":
-    """Bars for the `most` important events in the result of `FaultTree.importance`."""
-    table = _checks.instance("table", table, pd.DataFrame).head(_checks.whole("most", most))
-    ax, rows = axes(ax, (7, 1.2 + 0.26 * len(table))), np.arange(len(table))
-    ax.barh(rows - 0.2, table["fussell_vesely"], 0.4, color="C0", label="Fussell–Vesely")
-    ax.barh(rows + 0.2, table["birnbaum"], 0.4, color="C4", label="Birnbaum")
-    ax.set_yticks(rows, list(map(literal, table.index)), fontsize=8)
-    ax.set(xlabel="importance", ylim=(len(table) - 0.4, -0.6))
-    ax.legend(loc="lower right")
-    return ax
 
 
 def front(front: Front, *, label: str | None = None, ax: "Axes | None" = None) -> "Axes":
@@ -98,7 +76,7 @@ def schedule(
     _checks.number("until / interval", periods, at_most=100_000)
     ax = axes(ax, (7, 1.2 + 0.22 * len(multiples)))
     for row, multiple in enumerate(multiples.values()):
-        times = interval * multiple * np.arange(1, quotient(periods, multiple or np.inf) + 1)
+        times = interval * multiple * np.arange(1, whole_intervals(periods, multiple or np.inf) + 1)
         ax.plot(times, np.full(len(times), row), "|", color="C0", markersize=9, mew=1.6)
     names = [f"{x} ({schedule.parts[x]})" if x in schedule.parts else x for x in multiples]
     ax.set_yticks(range(len(names)), list(map(literal, names)))

@@ -6,7 +6,12 @@ were the conventions of its optimiser; ``data/nggada2012/README.md`` says what i
 """
 
 from maintlab.papers.nggada2012._cases import FUEL_CASES, Case, awbs, foss, fuel_oil, wheel_brakes
-from maintlab.papers.nggada2012._curves import reliability, reliability_steps, unavailability_steps
+from maintlab.papers.nggada2012._curves import (
+    curves,
+    reliability,
+    reliability_steps,
+    unavailability_steps,
+)
 from maintlab.papers.nggada2012._schedules import (
     points_as_printed,
     printed_schedules,
@@ -17,6 +22,7 @@ __all__ = [
     "FUEL_CASES",
     "Case",
     "awbs",
+    "curves",
     "foss",
     "fuel_oil",
     "points_as_printed",

@@ -21,7 +21,7 @@ import pandas as pd
 
 from maintlab import _checks, data_path, systems
 from maintlab._checks import InputError, shown
-from maintlab.systems._periodic import quotient
+from maintlab.systems import whole_intervals
 
 _SHORTEST_INTERVAL = 1.0
 _Choice = tuple[str, int, float, float]  # part, multiple, cost, unavailability
@@ -147,7 +147,7 @@ def build(
     options = {}
     for c in system.components:
         events = [e for mode in c.part.failures if (e := f"{c.name}.{mode}") in tree.events]
-        fixed = quotient(c.expert_interval, interval) if experts and c.expert_interval else 0
+        fixed = whole_intervals(c.expert_interval, interval) if experts and c.expert_interval else 0
         extra = [row for row in partly_known if row["component"] == c.name]
         choices = _choices(c, extra, interval, risk_time, repair_cost_factor)
         options[c.name] = [
@@ -210,10 +210,10 @@ def _choices(
 
 def _perfect(lifetime: Any, interval: float, horizon: float) -> Iterator[tuple[int, int, float]]:
     """Each multiple, its number of PMs and the probability of a failure by `horizon`."""
-    for multiple in range(1, int(quotient(horizon, interval)) + 1):
+    for multiple in range(1, int(whole_intervals(horizon, interval)) + 1):
         every = multiple * interval
         u = systems.PerfectPM(0).unavailability(lifetime, horizon, interval=every)
-        yield multiple, int(quotient(horizon, every)), u
+        yield multiple, int(whole_intervals(horizon, every)), u
 
 
 def _imperfect(
@@ -221,9 +221,9 @@ def _imperfect(
 ) -> Iterator[_Choice]:
     (row,) = (row for row in _rows("fuel_oil_imperfect") if row["component"] == c.name)
     horizon = 180 * row["largest_multiple_at_180"]
-    for multiple in range(1, int(quotient(horizon, interval)) + 1):
+    for multiple in range(1, int(whole_intervals(horizon, interval)) + 1):
         every = multiple * interval
-        pms = quotient(horizon, every)
+        pms = whole_intervals(horizon, every)
         before, after = lifetime.cumulative_hazard([(pms - 1) * every, pms * every])
         cost = pms * _pm_cost(c.part) + repair_cost_factor * row["repair_cost"] * (after - before)
         downtime = row["pm_time"] + row["repair_time"] * (after - before)

@@ -12,13 +12,27 @@ from numpy.typing import ArrayLike
 
 from maintlab import _checks, systems
 from maintlab.hazards import as_lifetime
-from maintlab.systems._periodic import quotient
 
 
 def reliability(lifetime: Any, time: ArrayLike, *, interval: float, age_factor: float) -> Any:
     """Equation 4.30, and so 4.31 and A.6. The arguments are those of `systems.reliability`."""
     steps = reliability_steps(lifetime, time, interval=interval, age_factor=age_factor)
     return steps["reliability"].to_numpy().reshape(np.shape(time))[()]
+
+
+def curves(
+    lifetime: Any, time: ArrayLike, *, interval: float, age_factors: ArrayLike, exact: bool = False
+) -> pd.DataFrame:
+    """Reliability under perfect PM, each of `age_factors` and no PM, as in Figure 7.2.
+
+    Imperfect PM follows equation 4.30, or conditional survival if `exact`.
+    """
+    imperfect = systems.reliability if exact else reliability
+    columns = {"perfect PM": systems.reliability(lifetime, time, interval=interval)}
+    for a in _checks.series("age_factors", age_factors):
+        columns[f"a = {a:g}"] = imperfect(lifetime, time, interval=interval, age_factor=a)
+    columns["no PM"] = systems.reliability(lifetime, time)
+    return pd.DataFrame(columns, index=pd.Index(np.ravel(time), name="t"))
 
 
 def reliability_steps(
@@ -28,7 +42,7 @@ def reliability_steps(
     survival = as_lifetime(lifetime).survival
     t, interval = np.ravel(time), _checks.positive("interval", interval)
     systems.reliability(lifetime, t, interval=interval, age_factor=age_factor)  # checks the rest
-    done = quotient(t, interval).astype(int)
+    done = systems.whole_intervals(t, interval).astype(int)
     after_pm = age_factor * interval * np.arange(done.max(initial=0) + 1)
     stretches = np.append(1, 1 - survival(after_pm[:-1]) + survival(after_pm[:-1] + interval))
     start, age = after_pm[done], after_pm[done] + np.maximum(t - done * interval, 0)

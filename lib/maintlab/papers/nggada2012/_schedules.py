@@ -3,13 +3,11 @@
 import re
 from functools import cache
 
-import numpy as np
 import pandas as pd
 
 from maintlab import _checks, data_path, systems
 from maintlab._checks import InputError
 from maintlab.papers.nggada2012._cases import awbs, build, foss
-from maintlab.systems._dominance import undominated
 
 _GENE = re.compile(r"([\w-]+)(?:\.([\w-]+))?\((\d{1,9})\)")
 # These tables come from a run whose repairs cost 25 times those of every other table.
@@ -55,8 +53,10 @@ def points_as_printed(front: systems.Front) -> pd.DataFrame:
     The thesis's optimiser seems to have compared objectives at the precision that it printed.
     """
     table = _checks.instance("front", front, systems.Front).table
-    cost, u = (np.array([float(f"{x:.6g}") for x in table[c]]) for c in ("cost", "unavailability"))
-    return table.iloc[undominated(cost, u)]
+    printed = table[["cost", "unavailability"]].map("{:.6g}".format)
+    # The front is cheapest first, so of rows that round alike in cost the last is the best.
+    kept = printed.drop_duplicates("unavailability").drop_duplicates("cost", keep="last")
+    return table.loc[kept.index]
 
 
 @cache

@@ -1,0 +1,159 @@
+"""Fault trees of independent basic events, without negation."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maintlab import _checks, _plotting
+from maintlab._checks import InputError, shown
+from maintlab._display import Result
+from maintlab._networks import MAX_EVENTS, MAX_GATES, ModelError, name_list, named
+from maintlab.fault_trees._cut_sets import CutSets
+from maintlab.fault_trees._diagram import Diagram, build
+from maintlab.fault_trees._gates import Gate, bottom_up
+
+
+@dataclass(frozen=True, repr=False)
+class FaultTree(Result):
+    """How a top event follows from basic events. What the top does not depend on is left out.
+
+    Parameters
+    ----------
+    top
+        The name of the top gate.
+    gates
+        The gates, by name.
+    events
+        Each basic event's probability, or None if it is to be given later.
+    """
+
+    top: str
+    gates: Mapping[str, Gate]
+    events: Mapping[str, float | None]
+
+    def __post_init__(self) -> None:
+        gates, events = named("gates", self.gates), named("events", self.events)
+        if len(gates) > MAX_GATES or len(events) > MAX_EVENTS:
+            raise InputError(
+                f"a tree may have {MAX_GATES:,} gates and {MAX_EVENTS:,} basic events; "
+                f"got {len(gates):,} and {len(events):,}"
+            )
+        for name, gate in gates.items():
+            if name in events:
+                raise ModelError(f"{name!r} is both a gate and a basic event", name)
+            for x in _checks.instance(f"gate {name!r}", gate, Gate).inputs:
+                if x not in gates and x not in events:
+                    raise ModelError(f"gate {name!r} uses {x!r}, which is not defined", name)
+        if _checks.instance("top", self.top, str) not in gates:
+            raise InputError(f"top must be one of the gates ({name_list(gates)}); got {self.top!r}")
+        gates = {name: gates[name] for name in bottom_up([self.top], gates)}
+        used = {x for gate in gates.values() for x in gate.inputs}
+        events = {
+            name: None if u is None else _checks.share(f"the probability of {name!r}", u)
+            for name, u in events.items()
+            if name in used
+        }
+        _checks.store(self, gates=gates, events=events)
+
+    def __repr__(self) -> str:
+        return f"FaultTree({self.top!r}: {len(self.gates)} gates, {len(self.events)} basic events)"
+
+    def probability(self, *, events: Mapping[str, Any] | None = None) -> Any:
+        """The exact probability of the top event.
+
+        `events` replaces some of the tree's probabilities. Arrays give an array.
+        """
+        u = self._probabilities(events)
+        return _shaped(self.diagram.probability(u), u)
+
+    def esary_proschan(self, *, events: Mapping[str, Any] | None = None) -> Any:
+        """The Esary-Proschan upper bound on `probability` (Nggada 2012, equation 4.46).
+
+        It treats the minimal cut sets as independent, so it is exact if no two share an event.
+        """
+        u = self._probabilities(events)
+        return _shaped(self._cut_sets.esary_proschan(u), u)
+
+    def cut_sets(self, *, max_order: int | None = None) -> list[frozenset[str]]:
+        """The minimal cut sets, shortest first: all, or those of up to `max_order` events."""
+        order = None if max_order is None else _checks.whole("max_order", max_order)
+        sets = sorted(map(sorted, self._cut_sets.to_list(order)))
+        return list(map(frozenset, sorted(sets, key=len)))
+
+    def count_cut_sets(self) -> int:
+        """The number of minimal cut sets, even if they are too many to list."""
+        return self._cut_sets.count()
+
+    def importance(self, *, events: Mapping[str, float] | None = None) -> pd.DataFrame:
+        """Exact importance measures, a row per basic event, the highest Fussell-Vesely first.
+
+        - ``birnbaum``: the derivative of the top event's probability by the event's.
+        - ``fussell_vesely``: given the top event, the probability that a minimal cut set with this
+          event has occurred.
+        - ``criticality``: the share of the top event's probability that would go if the event
+          never occurred. Some risk programs print this under the name Fussell-Vesely.
+
+        The last two are 0 if the top event cannot occur.
+        """
+        u = self._probabilities(events)
+        if any(map(np.ndim, u.values())):
+            raise InputError("importance takes one probability per event, not arrays")
+        top = self.diagram.probability(u) or np.inf
+        birnbaum, unions = self.diagram.gradient(u), self._cut_sets._union_probabilities(u)
+        table = pd.DataFrame(
+            [(u[e], birnbaum[e], unions.get(e, 0) / top, u[e] * birnbaum[e] / top) for e in u],
+            index=pd.Index(list(u), name="event"),
+            columns=["probability", "birnbaum", "fussell_vesely", "criticality"],
+            dtype=float,
+        )
+        return table.sort_values("fussell_vesely", ascending=False, kind="stable")
+
+    def plot(
+        self, ax: "_plotting.Axes | None" = None, *, depth: int | None = None
+    ) -> "_plotting.Axes":
+        """Draw the tree, as `plots.fault_tree` does."""
+        from maintlab.fault_trees import plots
+
+        return plots.fault_tree(self, depth=depth, ax=ax)
+
+    @cached_property
+    def diagram(self) -> Diagram:
+        """The tree as a binary decision diagram, built on first use."""
+        return build(self.top, self.gates)
+
+    @cached_property
+    def _cut_sets(self) -> CutSets:
+        return CutSets(self.diagram)
+
+    def _probabilities(self, given: Mapping[str, Any] | None) -> dict[str, Any]:
+        u: dict[str, Any] = dict(self.events)
+        for name, value in named("events", {} if given is None else given).items():
+            if name not in u:
+                raise InputError(f"the tree has no basic event {name!r}; it has {name_list(u)}")
+            array = np.asarray(value)
+            if array.dtype.kind not in "iuf" or not ((array >= 0) & (array <= 1)).all():
+                raise InputError(
+                    f"the probability of {name!r} must be from 0 to 1; got {shown(value)}"
+                )
+            u[name] = array.astype(float) if array.ndim else float(array)
+        if missing := [name for name, value in u.items() if value is None]:
+            raise InputError(
+                f"these basic events have no probability: {name_list(missing)}. Give events=..., "
+                "or give the system a mission_time"
+            )
+        if len({np.shape(value) for value in u.values()} - {()}) > 1:
+            raise InputError("the arrays in events must all have the same shape")
+        return u
+
+    def _summary(self) -> dict[str, Any]:
+        return {"top event": self.top, "gates": len(self.gates), "basic events": len(self.events)}
+
+
+def _shaped(result: Any, u: Mapping[str, Any]) -> Any:
+    """A float, or an array like those in `u` even if their events turned out not to matter."""
+    shape = max(map(np.shape, u.values()))
+    return result + np.zeros(shape) if shape else float(result)

@@ -1,0 +1,253 @@
+"""The PM problem of Nggada (2012, chapter 6): a part and a PM interval for every component.
+
+Each interval is a whole multiple of one base interval (the thesis's coefficient of maintenance
+interval). A component's cost and unavailability depend on its own choice alone, so they are worked
+out once for each choice, and a schedule is a pick from those lists.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maintlab import _checks, _plotting
+from maintlab._checks import InputError
+from maintlab._display import Result
+from maintlab._networks import list_of, name_list, named
+from maintlab.fault_trees import FaultTree
+from maintlab.systems._model._periodic import whole_intervals
+
+OBJECTIVES = ["cost", "unavailability"]
+
+
+@dataclass(frozen=True)
+class Option:
+    """One way to equip and maintain a component.
+
+    Parameters
+    ----------
+    multiple
+        The PM interval in base intervals; 0 for no PM.
+    cost
+        Everything that the choice costs over the mission.
+    events
+        The resulting probability of each of the component's basic events.
+    part
+        The part's name, if the component has several.
+    """
+
+    multiple: int
+    cost: float
+    events: Mapping[str, float]
+    part: str = ""
+
+    def __post_init__(self) -> None:
+        events = named("events", self.events)
+        _checks.store(
+            self,
+            multiple=_checks.whole("multiple", self.multiple, at_least=0),
+            cost=_checks.number("cost", self.cost),
+            events={e: _checks.share(f"the probability of {e!r}", u) for e, u in events.items()},
+            part=_checks.instance("part", self.part, str),
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class Problem(Result):
+    """Choose one option per component, to make cost and unavailability both small.
+
+    `pm_problem` builds one from a `System`. Build it directly for models of your own.
+
+    Parameters
+    ----------
+    tree
+        Its top event's probability is the system's unavailability. An event that no option covers
+        keeps the tree's probability.
+    options
+        For each component, what may be chosen.
+    interval, mission_time
+        The base interval and the period studied.
+    fixed_cost
+        Added to every schedule's cost.
+    method
+        ``"exact"``, or ``"esary-proschan"`` to minimise that upper bound instead.
+    """
+
+    tree: FaultTree
+    options: Mapping[str, Sequence[Option]]
+    _: KW_ONLY
+    interval: float
+    mission_time: float
+    fixed_cost: float = 0.0
+    method: str = "exact"
+
+    def __post_init__(self) -> None:
+        options, covered = named("options", self.options), set[str]()
+        _checks.instance("tree", self.tree, FaultTree)
+        if not options:
+            raise InputError("options must name at least one component")
+        for name, given in options.items():
+            if name in OBJECTIVES or name.endswith(".part"):
+                raise InputError(f"{name!r} is a column of a front's table; rename that component")
+            options[name] = list_of(f"the options of {name}", given, Option)
+            if len({(x.part, x.multiple) for x in given}) < len(given):
+                raise InputError(f"two options of {name} have the same part and multiple")
+            events = set(given[0].events)
+            if any(set(x.events) != events for x in given) or events & covered:
+                raise InputError(
+                    f"the options of {name} must all cover the same events, and none that belongs "
+                    "to another component"
+                )
+            if unknown := sorted(events - set(self.tree.events)):
+                raise InputError(f"{name}: the tree has no basic event {name_list(unknown)}")
+            covered |= events
+        if missing := [e for e, u in self.tree.events.items() if u is None and e not in covered]:
+            raise InputError(f"these basic events have no probability: {name_list(missing)}")
+        _checks.store(
+            self,
+            options=options,
+            interval=_checks.positive("interval", self.interval),
+            mission_time=_checks.positive("mission_time", self.mission_time),
+            fixed_cost=_checks.number("fixed_cost", self.fixed_cost),
+            method=_checks.one_of("method", self.method, ("exact", "esary-proschan")),
+        )
+
+    def __repr__(self) -> str:
+        return f"Problem({len(self.options)} components, {_rough(self.feasible_count)} schedules)"
+
+    @property
+    def feasible_count(self) -> int:
+        """The number of schedules that meet the constraints: equation 6.3, with alternatives."""
+        return math.prod(map(len, self.options.values()))
+
+    @property
+    def unconstrained_count(self) -> int:
+        """The number of schedules if any interval within the mission would do (equation 6.4)."""
+        most = int(whole_intervals(self.mission_time, self.interval))
+        kinds = ({(x.part, x.multiple > 0) for x in given} for given in self.options.values())
+        return math.prod(sum(most if pm else 1 for _, pm in parts) for parts in kinds)
+
+    @cached_property
+    def _arrays(self) -> list[tuple[np.ndarray, dict[str, np.ndarray]]]:
+        """Per component: its options' costs, and their probabilities by event."""
+        return [
+            (
+                np.array([x.cost for x in given]),
+                {event: np.array([x.events[event] for x in given]) for event in given[0].events},
+            )
+            for given in self.options.values()
+        ]
+
+    def _objectives(self, choices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Cost and unavailability of schedules, each a row of option numbers."""
+        tree = self.tree
+        measure = tree.probability if self.method == "exact" else tree.esary_proschan
+        cost, result = np.full(len(choices), self.fixed_cost), np.empty(len(choices))
+        step = max(1, min(4096, 20_000_000 // tree.diagram.size))
+        for start in range(0, len(choices), step):
+            rows, u = slice(start, start + step), dict[str, np.ndarray]()
+            for column, (costs, events) in zip(choices[rows].T, self._arrays, strict=True):
+                cost[rows] += costs[column]
+                u |= {event: values[column] for event, values in events.items()}
+            result[rows] = measure(events=u)
+        return cost, result
+
+    def _table(self, choices: np.ndarray) -> pd.DataFrame:
+        columns: dict[str, Any] = dict(zip(OBJECTIVES, self._objectives(choices), strict=True))
+        for column, (name, given) in zip(choices.T, self.options.items(), strict=True):
+            columns[name] = np.array([x.multiple for x in given])[column]
+            if any(x.part for x in given):
+                columns[f"{name}.part"] = np.array([x.part for x in given])[column]
+        return pd.DataFrame(columns)
+
+    def _summary(self) -> dict[str, Any]:
+        return {
+            "components": len(self.options),
+            "base interval": self.interval,
+            "mission time": self.mission_time,
+            "feasible schedules": _rough(self.feasible_count),
+            "unavailability": self.method,
+        }
+
+
+def _rough(count: int) -> str:
+    return f"{count:,}" if count < 10**16 else f"{Decimal(count):.3e}"
+
+
+@dataclass(frozen=True)
+class Schedule(Result):
+    """A choice for every component, and what it gives.
+
+    `multiples` holds each PM interval in base intervals (0 for no PM), and `parts` the part chosen
+    for each component that has alternatives. `interval` and `mission_time` are the problem's.
+    """
+
+    cost: float
+    unavailability: float
+    multiples: Mapping[str, int]
+    parts: Mapping[str, str]
+    interval: float = field(default=1.0, repr=False, compare=False)
+    mission_time: float = field(default=math.inf, repr=False, compare=False)
+
+    def __str__(self) -> str:
+        """The thesis's notation, such as ``af(8) fm.fm_3(4)``."""
+        return " ".join(
+            f"{name}{'.' + self.parts[name] if name in self.parts else ''}({multiple})"
+            for name, multiple in self.multiples.items()
+        )
+
+    def plot(self, ax: "_plotting.Axes | None" = None) -> "_plotting.Axes":
+        """Draw the calendar of PMs, for long enough to show each twice, within the mission."""
+        from maintlab.systems import plots
+
+        until = min(self.mission_time, self.interval * max(24, 2 * max(self.multiples.values())))
+        return plots.schedule(self, interval=self.interval, until=until, ax=ax)
+
+    def _summary(self) -> dict[str, Any]:
+        return {"cost": self.cost, "unavailability": self.unavailability, "multiples": str(self)}
+
+
+def evaluate(
+    problem: Problem, multiples: Mapping[str, int], *, parts: Mapping[str, str] | None = None
+) -> Schedule:
+    """The cost and unavailability of one schedule.
+
+    Parameters
+    ----------
+    multiples
+        Each component's PM interval, in base intervals. One that has no choice may be left out.
+    parts
+        The parts chosen. By default each component has its first, the fitted one.
+    """
+    options = _checks.instance("problem", problem, Problem).options
+    multiples, parts = named("multiples", multiples), named("parts", {} if parts is None else parts)
+    if unknown := [name for name in (*multiples, *parts) if name not in options]:
+        raise InputError(f"unknown component {unknown[0]!r}; components: {name_list(options)}")
+    row = [_find(name, x, parts.get(name), multiples.get(name)) for name, x in options.items()]
+    cost, unavailability = problem._objectives(np.array([row]))
+    chosen = {name: options[name][number] for name, number in zip(options, row, strict=True)}
+    return Schedule(
+        float(cost[0]),
+        float(unavailability[0]),
+        {name: option.multiple for name, option in chosen.items()},
+        {name: option.part for name, option in chosen.items() if option.part},
+        problem.interval,
+        problem.mission_time,
+    )
+
+
+def _find(name: str, options: Sequence[Option], part: str | None, multiple: int | None) -> int:
+    known = dict.fromkeys(option.part for option in options)
+    part = options[0].part if part is None else _checks.one_of(f"the part of {name}", part, known)
+    allowed = {x.multiple: number for number, x in enumerate(options) if x.part == part}
+    if multiple is None and len(allowed) == 1:
+        return next(iter(allowed.values()))
+    low, high = min(allowed), max(allowed)
+    label = f"the multiple of {name}{'.' * bool(part)}{part}"
+    multiple = _checks.whole(label, multiple, at_least=low, at_most=high)
+    return allowed[_checks.one_of(label, multiple, allowed)]

@@ -1,0 +1,1 @@
+"""What a system is: components under periodic PM, their failure logic, and its YAML file."""

@@ -1,0 +1,152 @@
+import json
+import math
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from maintlab import InputError, fault_trees
+from maintlab.fault_trees import CutSets, FaultTree, Gate, _diagram
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_trees_agree_with_their_truth_tables(seed, random_tree, truth_table):
+    tree = random_tree(np.random.default_rng(seed), 3 + seed % 6)
+    truth, u = truth_table(tree), tree.events
+    top = truth.probability(u)
+    assert tree.probability() == pytest.approx(top, rel=1e-12)
+    assert set(tree.cut_sets()) == truth.cut_sets
+    assert tree.count_cut_sets() == len(truth.cut_sets)
+    assert set(tree.cut_sets(max_order=2)) == {s for s in truth.cut_sets if len(s) <= 2}
+    assert tree.esary_proschan() == pytest.approx(truth.esary_proschan(u), rel=1e-9)
+    assert tree.esary_proschan() >= top * (1 - 1e-12)
+    for event, row in tree.importance().iterrows():
+        without = truth.probability(u | {event: 0})
+        own = [s for s in truth.cut_sets if event in s]
+        union = truth.probability(u, [x for x in truth.states if any(s <= x for s in own)])
+        expected = [truth.probability(u | {event: 1}) - without, union / top, 1 - without / top]
+        assert list(row[1:]) == pytest.approx(expected, abs=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_diagram_with_one_event_known_agrees_with_the_truth_table(seed, random_tree, truth_table):
+    tree = random_tree(np.random.default_rng(seed), 4 + seed % 4)
+    truth, u, event = truth_table(tree), tree.events, tree.diagram.events[0]
+    assert set(tree.diagram.events) == set().union(*truth.cut_sets)
+    for state in False, True:
+        left = tree.diagram.given({event: state})
+        assert left.probability(u) == pytest.approx(truth.probability(u | {event: state}))
+    sets = CutSets(tree.diagram.given({event: False}))
+    remaining = {s for s in truth.cut_sets if event not in s}
+    assert set(map(frozenset, sets.to_list())) == remaining
+    assert sets.total(u) == pytest.approx(sum(math.prod(u[e] for e in s) for s in remaining))
+
+
+@pytest.mark.parametrize("name", ["chinese", "baobab1", "baobab2", "isp9606", "ftr10"])
+def test_aralia_trees_have_their_published_results(name, shared):
+    folder = shared("fault-trees")
+    expected = json.loads((folder / "expected.json").read_text())["trees"][name]
+    tree = fault_trees.read(folder / f"{name}.xml")
+    assert float(f"{tree.probability():.6g}") == expected["probability"]
+    assert len(tree.cut_sets()) == expected["minimal_cut_sets"]
+    assert len(tree.events) == expected["basic_events"]
+
+
+def test_a_large_vote_is_binomial_and_its_cut_sets_are_counted_but_not_listed():
+    events = {f"e{i}": 0.3 for i in range(60)}
+    tree = FaultTree("top", {"top": Gate("atleast", list(events), 25)}, events)
+    assert tree.probability() == pytest.approx(stats.binom.sf(24, 60, 0.3))
+    assert tree.count_cut_sets() == math.comb(60, 25)
+    assert tree.cut_sets(max_order=24) == []
+    for method in tree.cut_sets, tree.esary_proschan:
+        with pytest.raises(InputError, match="max_order"):
+            method()
+
+
+def test_tiny_probabilities_keep_their_digits():
+    gates = {"top": Gate("or", ["both", "c"]), "both": Gate("and", ["a", "b"])}
+    tree = FaultTree("top", gates, {"a": 1e-10, "b": 1e-10, "c": 2e-20})
+    assert [tree.probability(), tree.esary_proschan()] == pytest.approx(
+        [3e-20] * 2, abs=0, rel=1e-9
+    )
+
+
+def test_certain_and_impossible_events_give_numbers():
+    tree = FaultTree("top", {"top": Gate("or", ["a", "b"])}, {"a": 0, "b": 0})
+    assert tree.importance()["fussell_vesely"].tolist() == [0, 0]
+    assert tree.esary_proschan(events={"a": 1}) == 1
+
+
+def test_arrays_give_arrays_even_for_an_event_that_does_not_matter():
+    gates = {"top": Gate("or", ["a", "both"]), "both": Gate("and", ["a", "b"])}
+    tree = FaultTree("top", gates, {"a": 0.1, "b": 0.2})
+    for method in tree.probability, tree.esary_proschan:
+        assert method(events={"a": [0.3, 0.4]}) == pytest.approx([0.3, 0.4])
+        assert method(events={"b": [0.3, 0.4]}) == pytest.approx([0.1, 0.1])
+
+
+def test_wide_and_deep_trees_need_no_higher_recursion_limit():
+    limit, events = sys.getrecursionlimit(), {f"e{i}": 1e-4 for i in range(3000)}
+    gates = {f"g{i}": Gate("or", [f"e{i}", f"g{i + 1}"]) for i in range(1500)}
+    gates["g1500"] = Gate("or", list(events)[1500:])
+    tree = FaultTree("g0", gates, events)
+    assert tree.probability() == pytest.approx(1 - (1 - 1e-4) ** 3000)
+    assert len(tree.cut_sets()) == 3000
+    assert sys.getrecursionlimit() == limit
+
+
+def test_an_oversized_diagram_is_refused(monkeypatch):
+    monkeypatch.setattr(_diagram, "MAX_NODES", 100)
+    events = {f"e{i}": 0.1 for i in range(30)}
+    tree = FaultTree("top", {"top": Gate("atleast", list(events), 15)}, events)
+    with pytest.raises(InputError, match="more than 100 nodes"):
+        tree.probability()
+
+
+def test_the_compiled_backend_is_not_needed():
+    script = (
+        "import sys; sys.modules['dd.cudd'] = sys.modules['dd.cudd_zdd'] = None\n"
+        "from maintlab.papers import nggada2012\n"
+        "print(len(nggada2012.wheel_brakes().fault_tree().cut_sets()))"
+    )
+    run = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=120
+    )
+    assert (run.stdout.strip(), run.stderr) == ("85", "")
+
+
+def simple(**events):
+    return FaultTree("top", {"top": Gate("or", ["a", "b"])}, {"a": 0.1, "b": 0.2} | events)
+
+
+def test_a_tree_prints_briefly():
+    assert str(simple()) == "FaultTree\n  top event     top\n  gates         1\n  basic events  2"
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: Gate("xor", ["a"]), "kind must be one of"),
+        (lambda: Gate("or", "ab"), "inputs must be a non-empty list; got .ab."),
+        (lambda: Gate("or", []), "inputs must be a non-empty list"),
+        (lambda: Gate("or", ["a", 7]), "each of inputs must be of type str; got 7"),
+        (lambda: Gate("atleast", ["a", "b"], 3), "minimum must be .* from 1 to 2"),
+        (lambda: Gate("atleast", ["a", "a", "b"], 2), "twice"),
+        (lambda: Gate("or", ["a", "b"], 2), "minimum is for atleast"),
+        (lambda: FaultTree("g", {"g": Gate("or", ["x"])}, {}), "'g' uses 'x', which is not"),
+        (lambda: FaultTree("g", {"g": Gate("or", ["g"])}, {}), "circular gates: g -> g"),
+        (lambda: FaultTree("x", {"g": Gate("or", ["x"])}, {"x": 0}), "top must be one of"),
+        (lambda: simple(top=0.1), "both a gate and a basic event"),
+        (lambda: simple(a=1.5), "probability of 'a'"),
+        (lambda: simple(a=None).probability(), "no probability: a"),
+        (lambda: simple().probability(events={"c": 0.1}), "no basic event 'c'"),
+        (lambda: simple().probability(events={"a": math.nan}), "from 0 to 1"),
+        (lambda: simple().probability(events={"a": [0, 1], "b": [0, 1, 1]}), "same shape"),
+        (lambda: simple().importance(events={"a": [0, 1]}), "not arrays"),
+    ],
+)
+def test_bad_trees_are_refused(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
