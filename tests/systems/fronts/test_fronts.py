@@ -177,6 +177,8 @@ def test_nsga2_finds_a_small_front_and_keeps_its_history(pumps):
     exact, evolved = systems.pareto_front(problem), systems.nsga2(problem, generations=30)
     pd.testing.assert_frame_equal(evolved.table.iloc[:, :2], exact.table.iloc[:, :2])
     progress = evolved.progress(exact)
+    assert evolved.history["found"].dtype.kind == "i"
+    assert np.isinf(evolved.history["beaten"]).sum() == len(evolved)
     assert progress.index.tolist() == list(range(1, 31))
     assert progress["reached"].is_monotonic_increasing
     assert progress["reached"].iloc[0] < 1

@@ -65,8 +65,8 @@ def nsga2(
                 history.setdefault((cost, u), [generation, 0])[1] = generation + 1
             bar.update()
     rows = [(*point, found, beaten) for point, (found, beaten) in history.items()]
-    record = pd.DataFrame(rows, columns=["cost", "unavailability", "found", "beaten"], dtype=float)
-    record.loc[record["beaten"] > generations, "beaten"] = np.inf
+    record = pd.DataFrame(rows, columns=["cost", "unavailability", "found", "beaten"])
+    record["beaten"] = np.where(record["beaten"] > generations, np.inf, record["beaten"])
     method = f"NSGA-II, {generations:,} generations"
     return EvolvedFront(problem._table(best), False, method, problem, record, generations)
 
