@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -54,6 +54,11 @@ def non_negative(name: str, value: Any) -> float:
     return number(name, value, at_least=0)
 
 
+def amount(name: str, value: Any) -> float:
+    """Return `value` as a float of 0 or more, small enough that its square is finite."""
+    return number(name, non_negative(name, value), at_most=1e100)
+
+
 def share(name: str, value: Any) -> float:
     """Return `value` as a float in [0, 1]."""
     return number(name, value, at_least=0, at_most=1)
@@ -85,6 +90,26 @@ def series(name: str, values: Any, at_least: int = 1) -> np.ndarray:
     for position in np.flatnonzero(~np.isfinite(array))[:1]:
         number(f"{name}[{position}]", array[position])
     return array
+
+
+def is_list(values: Any) -> bool:
+    """Whether `values` has items in an order, as a list, a Series or a generator does."""
+    ordered = isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping | set)
+    return ordered and getattr(values, "ndim", 1) == 1
+
+
+def each(
+    name: str, values: Any, check: Callable[[str, Any], T] | type[T], most: int | None = None
+) -> tuple[T, ...]:
+    """The items of a list, each through `check` or of that type; with `most`, 1 to so many."""
+    items = list(values) if is_list(values) else None
+    if items is None or (most and not 1 <= len(items) <= most):
+        kind = f" of {check.__name__}" if isinstance(check, type) else ""
+        size = f" with 1 to {most:,} items" if most else ""
+        raise InputError(f"{name} must be a list{kind}{size}; got {shown(values)}")
+    if isinstance(check, type):
+        return tuple(instance(f"{name}[{i}]", item, check) for i, item in enumerate(items))
+    return tuple(check(f"{name}[{i}]", item) for i, item in enumerate(items))
 
 
 def seed(value: Any) -> int:

@@ -58,3 +58,10 @@ def test_the_failure_curve_runs_from_new_to_failed(pair):
     chances = plots.failure_probability(pair.units[0]).lines[0].get_ydata()
     assert chances[0] == 0
     assert chances[-1] > 0.99
+
+
+def test_results_draw_themselves(pair):
+    grid = condition.threshold_grid(pair, steps=3, downtimes=["upper_bound"])
+    assert grid.plot().lines[0].get_ydata()[0] == pytest.approx(grid.best("upper_bound").cost_rate)
+    alone = condition.optimal_policy(replace(pair, units=pair.units[:1]))
+    assert legend(alone.plot()) == ["nothing", "unit 1"]

@@ -156,3 +156,29 @@ def test_refusals():
         paper.remove_faults(Thresholds([1], 1))
     with pytest.raises(InputError, match="do not converge"):
         paper.remove_faults(rule(0, 2, 2))
+
+
+def test_failure_levels_of_both_units_count_from_the_reading_of_a_new_one():
+    first, second = paper.units(SYSTEM.units[0], 2, {"failure_level": 3, "rate": 5}, new_level=0.5)
+    assert (first.failure_level, second.failure_level, second.rate) == (1.5, 2.5, 5)
+    assert paper.units(SYSTEM.units[0], 1, {"rate": 5}) == [SYSTEM.units[0]]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((3, {}), "unit_count must be"),
+        ((2, {"rat": 5}), "second_unit must be one of 'rate'"),
+        ((2, [5]), "second_unit must be"),
+        ((2, {"failure_level": 0.4}, 0.5), "failure_level must be .* above 0.5"),
+    ],
+)
+def test_bad_units(arguments, message):
+    with pytest.raises(InputError, match=message):
+        paper.units(SYSTEM.units[0], *arguments)
+
+
+def test_example_rules_need_a_whole_interval():
+    assert paper.example_rules(SYSTEM, 2) == [rule(0.5, 1.4, 0.8)] * 2
+    with pytest.raises(InputError, match="max_interval must be a whole number"):
+        paper.example_rules(SYSTEM, 2.5)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from maintlab import scheduling
+from maintlab import InputError, scheduling
 from maintlab.papers import lutfullaev2015
 from maintlab.papers.alaswad2012 import chapter3
 
@@ -66,3 +66,16 @@ def test_lutfullaev_impossible_floors(floor):
 def test_lutfullaev_printed_runs():
     runs = lutfullaev2015.printed_runs()
     assert runs[0] == (20_071.586, 0.5) and runs[-1] == (30_000, 0.69) and len(runs) == 6
+
+
+def test_the_thesis_components_from_pairs():
+    pairs = [1.5, 2], [2, 3], [0.4, 0.25], [10, 15], [1.5, 2.5], [3, 5]
+    assert tuple(chapter3.components(*pairs)) == chapter3.COMPONENTS
+    with pytest.raises(InputError, match="must each list 2"):
+        chapter3.components(1.5, *pairs[1:])
+
+
+@pytest.mark.parametrize("size", [0, [], [8, -1], "many"])
+def test_a_size_is_refused_by_name(size):
+    with pytest.raises(InputError, match="counts must be"):
+        chapter3.check_sizes(horizon=0.5, seeds=[1, 2], counts=size)

@@ -93,3 +93,12 @@ def test_names_stay_text_in_the_styled_table():
     page = scheduling.evaluate(problem, ["MR"])._repr_html_()
     assert "&lt;b&gt;$1$&lt;/b&gt;" in page and "<b>" not in page
     assert page.count(">M</td>") == page.count(">R</td>") == 1
+
+
+@pytest.mark.parametrize(
+    ("length", "notes"), [(1, []), (40, ["usually fails"]), (0.01, ["far longer"])]
+)
+def test_periods_that_do_not_suit_the_lifetimes_are_noted(length, notes):
+    part = scheduling.Component("pump", Weibull(2, 30), 0.5, 9, 1, 2)
+    found = scheduling.Problem({part}, 12, period_length=length).notes
+    assert all(words in note for words, note in zip(notes, found, strict=True))

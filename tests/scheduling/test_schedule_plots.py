@@ -62,3 +62,10 @@ def test_odd_names_and_sizes_draw(plot, count, periods):
     ax.figure.canvas.draw()
     labels = [label.get_text() for a in [ax, *ax.child_axes] for label in a.get_yticklabels()]
     assert r"\$\bad{\$ pump" in labels
+
+
+def test_a_result_draws_its_plan_and_prints_briefly():
+    ax = RESULT.plot()
+    assert points(ax, "Replace") == [[1, 0], [2, 1]]
+    assert RESULT.plot(ax) is ax
+    assert f"{RESULT.cost:.7g}" in str(RESULT) and repr(RESULT.cost) not in str(RESULT)

@@ -134,6 +134,8 @@ def test_the_sawtooth_follows_the_effective_age():
     ax = sequential.plots.effective_age(evaluate(Problem(SQUARE), [2, 1]), time_unit="hours")
     assert ax.lines[1].get_xydata().tolist() == [[0, 0], [2, 2], [2, 1], [3, 2]]
     assert ax.get_xlabel() == "Time (hours)"
+    own = evaluate(Problem(SQUARE), [2, 1]).plot()
+    assert own.lines[1].get_xydata().tolist() == ax.lines[1].get_xydata().tolist()
 
 
 def test_timelines_stand_at_their_cost_rates_with_labels_apart():

@@ -8,5 +8,14 @@ from maintlab.advice._advice import Advice
 from maintlab.advice._plans import PlanAdvice, recommend_plan
 from maintlab.advice._recommend import recommend
 from maintlab.advice._statement import Statement
+from maintlab.advice._wear import fit_readings
 
-__all__ = ["Advice", "PlanAdvice", "Statement", "plots", "recommend", "recommend_plan"]
+__all__ = [
+    "Advice",
+    "PlanAdvice",
+    "Statement",
+    "fit_readings",
+    "plots",
+    "recommend",
+    "recommend_plan",
+]

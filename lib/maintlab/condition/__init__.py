@@ -7,6 +7,7 @@ k-out-of-N systems. The model is that of Olde Keizer and Teunter (2014).
 """
 
 from maintlab.condition import plots
+from maintlab.condition._downtime import expected_downtime
 from maintlab.condition._grid import FAMILIES, Grid, threshold_grid
 from maintlab.condition._model import Performance, System, Thresholds, Unit, WearFit
 from maintlab.condition._optimal import OptimalPolicy, optimal_policy
@@ -27,6 +28,7 @@ __all__ = [
     "WearFit",
     "best_thresholds",
     "evaluate",
+    "expected_downtime",
     "optimal_policy",
     "plots",
     "sample_path",

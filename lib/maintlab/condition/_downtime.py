@@ -11,14 +11,16 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
-from scipy.special import gammaincc, roots_legendre
+from numpy.typing import ArrayLike
+from scipy.special import gammaincc, roots_sh_legendre
 
 from maintlab import _checks
 from maintlab._checks import InputError
-from maintlab.condition._model import System, Unit
+from maintlab.condition._model import MAX_INTERVAL, System, Unit
 
 # Takes a unit, a column of levels, a number of whole periods and a row of fractions of the next.
 Measure = Callable[[Unit, np.ndarray, int, np.ndarray], np.ndarray]
+gauss_rule = cache(roots_sh_legendre)  # so many Gauss-Legendre nodes and weights on [0, 1]
 
 
 def upper_bound(unit: Unit, level: np.ndarray, periods: int, fraction: np.ndarray) -> np.ndarray:
@@ -34,15 +36,15 @@ def linear(unit: Unit, level: np.ndarray, periods: int, fraction: np.ndarray) ->
     U + Z is gamma, and independent of the share U / (U + Z), which is beta. That leaves one
     integral, over the share.
     """
-    room, shape = unit.rate * (unit.failure_level - level), (periods + 1) * unit.shape
+    margin, shape = unit.rate * (unit.failure_level - level), (periods + 1) * unit.shape
     if periods == 0:
-        return gammaincc(shape, room / fraction)
+        return gammaincc(shape, margin / fraction)
     # Only levels from which the unit may or may not fail in this very period need the integral.
     failed = upper_bound(unit, level, periods, fraction)
-    open_ = failed[:, 0] - gammaincc(periods * unit.shape, room[:, 0]) > 1e-15
+    open_ = failed[:, 0] - gammaincc(periods * unit.shape, margin[:, 0]) > 1e-15
     share, weights = _beta_rule(periods * unit.shape, unit.shape, 16 if periods < 4 else 8)
     grown = share + np.outer(fraction, 1 - share)
-    failed[open_] = gammaincc(shape, room[open_, :, None] / grown) @ weights
+    failed[open_] = gammaincc(shape, margin[open_, :, None] / grown) @ weights
     return failed
 
 
@@ -57,31 +59,39 @@ def measure_of(downtime: str | Measure) -> Measure:
 
 
 def expected_downtime(
-    system: System, levels: Sequence[np.ndarray], intervals: Sequence[int], measure: Measure
+    system: System, levels: Sequence[ArrayLike], intervals: Sequence[int], downtime: str | Measure
 ) -> dict[int, np.ndarray]:
-    """For each interval, its expected downtime from every pair of the two units' `levels`.
+    """For each of the `intervals`, the periods spent down in it, by the wear at its start.
 
-    With one unit, the second axis has length 1.
+    `levels` has a list for each of the one or two units, and each table has a row for each level
+    of the first and a column for each of the second. `downtime` is as in `evaluate`.
     """
+    units, measure = _checks.instance("system", system, System).units, measure_of(downtime)
+    intervals = _checks.each("intervals", intervals, _checks.whole, MAX_INTERVAL)
+    wear = _checks.each("levels", levels, _checks.series, 2)
+    if len(wear) != len(units) or any(
+        x.min() < 0 or x.max() > unit.failure_level for x, unit in zip(wear, units, strict=True)
+    ):
+        raise InputError("levels must hold a list per unit, from 0 to that unit's failure level")
     # Steady wear makes the chance of failure a steep function of time, which takes more points.
-    steepest = min(max(unit.shape for unit in system.units), 250_000)
+    steepest = min(max(unit.shape for unit in units), 250_000)
     points = 1 if measure is upper_bound else 20 + 4 * math.ceil(math.sqrt(steepest))
     root, weights = gauss_rule(points)
     # Squaring crowds the points near 0, where a unit on the verge of failure needs them.
     fraction, weights = root**2, 2 * root * weights
 
     def failed(i: int, periods: int) -> np.ndarray:
-        chance = np.asarray(measure(system.units[i], levels[i][:, None], periods, fraction))
-        if chance.shape != (len(levels[i]), points) or not np.all(abs(chance - 0.5) < 0.500001):
+        chance = np.asarray(measure(units[i], wear[i][:, None], periods, fraction))
+        if chance.shape != (len(wear[i]), points) or not np.all(abs(chance - 0.5) < 0.500001):
             raise InputError("downtime must return a probability for each level and fraction")
         return chance
 
-    twins = system.units[0] == system.units[-1] and np.array_equal(levels[0], levels[-1])
+    twins = units[0] == units[-1] and np.array_equal(wear[0], wear[-1])
     total, tables = np.zeros(()), {}
     for periods in range(max(intervals)):
         first = failed(0, periods)
         down = (first @ weights)[:, None]
-        if len(system.units) == 2:
+        if len(units) == 2:
             second = first if twins else failed(1, periods)
             both = (first * weights) @ second.T
             down = both if system.required == 1 else down + second @ weights - both
@@ -89,13 +99,6 @@ def expected_downtime(
         if periods + 1 in intervals:
             tables[periods + 1] = total
     return tables
-
-
-@cache
-def gauss_rule(points: int) -> tuple[np.ndarray, np.ndarray]:
-    """Gauss-Legendre nodes and weights on [0, 1]."""
-    nodes, weights = roots_legendre(points)
-    return (nodes + 1) / 2, weights / 2
 
 
 def _beta_rule(p: float, q: float, points: int) -> tuple[np.ndarray, np.ndarray]:

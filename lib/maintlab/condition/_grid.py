@@ -25,13 +25,13 @@ from maintlab.condition._model import (
     System,
     Thresholds,
     cost_parts,
-    listed,
     performance,
 )
 from maintlab.condition._stationary import frequencies
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 FAMILIES = ("multi_threshold", "no_opportunistic", "periodic", "failure_based", "block")
 OBJECTIVES = ("cost", "availability")
@@ -85,9 +85,8 @@ class Grid(Result):
 
     def repriced(self, system: System) -> "Grid":
         """The same policies for a `system` that differs in its costs alone. This is instant."""
-        if _without_costs(_checks.instance("system", system, System)) != _without_costs(
-            self.system
-        ):
+        _checks.instance("system", system, System)
+        if _without_costs(system) != _without_costs(self.system):
             raise InputError(
                 "a grid can be repriced only for other costs; other wear, failure levels or "
                 "numbers of units need a new threshold_grid"
@@ -110,13 +109,12 @@ class Grid(Result):
 
     def table(self, downtime: str | Measure = "linear") -> "pd.DataFrame":
         """A row per policy: the first unit's thresholds, cost rate, availability and cost parts."""
-        return self._table(self._shares, self._rates(downtime))
+        return self._table(slice(None), downtime)
 
     def best_by_family(self, downtime: str | Measure = "linear") -> "pd.DataFrame":
         """The row of `table` with the least cost rate in each of `FAMILIES`."""
         rows = [self._best_row(downtime, "cost", family) for family in FAMILIES]
-        table = self._table(self._shares[rows], self._rates(downtime)[rows])
-        return table.set_axis(list(FAMILIES)).rename_axis("family")
+        return self._table(rows, downtime).set_axis(list(FAMILIES)).rename_axis("family")
 
     def sensitivity(
         self, cost: str, values: Sequence[float], downtime: str | Measure = "linear"
@@ -128,17 +126,22 @@ class Grid(Result):
         import pandas as pd
 
         _checks.one_of("cost", cost, _SYSTEM_COSTS + _UNIT_COSTS)
-        prices = listed("values", values, 10_000)
-        rows, rates, parts = [], self._rates(downtime), []
+        prices = _checks.each("values", values, lambda _, price: price, 10_000)
+        rows = []
         for price in prices:
             change: dict[str, Any] = {cost: price}
             if cost in _UNIT_COSTS:
                 change = {"units": [replace(unit, **change) for unit in self.system.units]}
-            priced = cost_parts(replace(self.system, **change), rates)
-            rows.append(priced.sum(axis=1).argmin())
-            parts.append(priced[rows[-1]])
-        table = self._table(self._shares[rows], rates[rows], np.array(parts))
-        return table.set_axis(pd.Index(prices, name=cost))
+            priced = replace(self, system=replace(self.system, **change))
+            best = priced._best_row(downtime, "cost", "multi_threshold")
+            rows.append(priced._table([best], downtime))
+        return pd.concat(rows).set_axis(pd.Index(prices, name=cost))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw every policy's cost against its unavailability, by the first of `downtimes`."""
+        from maintlab.condition import plots
+
+        return plots.trade_off(self.table(self.downtimes[0]), ax=ax)
 
     def _best_row(self, downtime: str | Measure, objective: str, family: str) -> int:
         _checks.one_of("objective", objective, OBJECTIVES)
@@ -149,13 +152,12 @@ class Grid(Result):
             member &= rates[:, 2] <= rates[member, 2].min() + 1e-12
         return int(np.where(member, cost_parts(self.system, rates).sum(axis=1), np.inf).argmin())
 
-    def _table(
-        self, shares: np.ndarray, rates: np.ndarray, parts: np.ndarray | None = None
-    ) -> "pd.DataFrame":
+    def _table(self, rows: list[int] | slice, downtime: str | Measure) -> "pd.DataFrame":
         import pandas as pd
 
-        parts = cost_parts(self.system, rates) if parts is None else parts
-        distinct, place = np.unique(shares, return_inverse=True)
+        rates = self._rates(downtime)[rows]
+        parts = cost_parts(self.system, rates)
+        distinct, place = np.unique(self._shares[rows], return_inverse=True)
         levels = np.array(_levels(distinct, self.system.units[0].failure_level))[place]
         names = [*(f"xi_{j}" for j in range(1, levels.shape[1])), "zeta"]
         return pd.DataFrame(
@@ -216,7 +218,7 @@ def threshold_grid(
         allowed = _policies(20, 2) / max(1, max(map(spreads, system.units)) / 20) ** 1.5
         steps = max((s for s in range(1, 21) if _policies(s, n) <= allowed), default=1)
     steps = _checks.whole("steps", steps, at_most=MAX_STEPS)
-    names = tuple(listed("downtimes", downtimes, 10))
+    names = _checks.each("downtimes", downtimes, lambda _, downtime: downtime, 10)
     measures = [measure_of(downtime) for downtime in names]
     if (count := _policies(steps, n)) > MAX_POLICIES:
         raise InputError(
@@ -226,9 +228,6 @@ def threshold_grid(
     ascending = combinations_with_replacement(range(steps + 1), n)
     shares = np.array([(*xi, zeta) for xi in ascending for zeta in range(xi[-1] + 1)]) / steps
     policies = [rules_from(system, row) for row in shares]
-    rates = []
-    with progress("Threshold grid", count, "policy") as bar:
-        for row in frequencies(system, policies, measures, light=True):
-            rates.append(row)
-            bar.update()
+    found = frequencies(system, policies, measures, coarse=True)
+    rates = list(progress("Threshold grid", count, "policy", over=found))
     return Grid(system, steps, names, shares, np.array(rates))

@@ -33,7 +33,7 @@ _SHRINK = 0.2
 
 
 def spread(unit: Unit) -> float:
-    """The scale on which one period's wear varies, in scaled wear."""
+    """The standard deviation of one period's scaled wear, or 1 if that is more."""
     return math.sqrt(max(unit.shape, 1))
 
 
@@ -63,16 +63,16 @@ def scaled(unit: Unit, level: float) -> float:
     return float(f"{wear:.9e}") if wear > 1e-40 else 0.0
 
 
-def order_for(unit: Unit, cuts: Sequence[float], light: bool) -> int:
-    """Nodes per panel. A `light` mesh has few if the `cuts` make all panels narrow anyway."""
-    if not light:
+def order_for(unit: Unit, cuts: Sequence[float], coarse: bool) -> int:
+    """Nodes per panel. A `coarse` mesh has few if the `cuts` make all panels narrow anyway."""
+    if not coarse:
         return 8 if unit.shape < 0.15 else 6
     widest = max(np.diff(cuts), default=0) / spread(unit)
     return min((order for order, width in _WIDEST.items() if widest <= width), default=6)
 
 
 def panels_for(
-    unit: Unit, cuts: Sequence[float], thresholds: Collection[float], light: bool
+    unit: Unit, cuts: Sequence[float], thresholds: Collection[float], coarse: bool
 ) -> list[Panel]:
     """Panels that end at each of the ascending `cuts`, and shrink towards the `thresholds`."""
     edges = [0.0]
@@ -85,7 +85,7 @@ def panels_for(
         # Linear downtime is singular at the failure level, whatever the shape.
         smooth = unit.shape.is_integer() and high + width / 2 < unit.rate * unit.failure_level
         if high in thresholds and not smooth and width > 1e-6 * high:
-            depth = int((4 if light else 6.5) / (1 + unit.shape))
+            depth = int((4 if coarse else 6.5) / (1 + unit.shape))
             edges += [high - width * _SHRINK ** (j + 1) for j in range(depth)]
         edges.append(high)
     return list(pairwise(edges))

@@ -6,11 +6,12 @@ failure level has failed, which is found out only at an inspection; an inspectio
 Replacement takes no time and sets the wear to 0. Units go on wearing while the system is down.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Protocol
 
 import numpy as np
+from scipy.special import gammaincc
 
 from maintlab import _checks
 from maintlab._checks import InputError, shown
@@ -62,8 +63,8 @@ class Unit:
             self,
             rate=_checks.positive("rate", self.rate),
             failure_level=_checks.positive("failure_level", self.failure_level),
-            preventive_cost=_cost("preventive_cost", self.preventive_cost),
-            corrective_cost=_cost("corrective_cost", self.corrective_cost),
+            preventive_cost=_checks.amount("preventive_cost", self.preventive_cost),
+            corrective_cost=_checks.amount("corrective_cost", self.corrective_cost),
             shape=_checks.number("shape", self.shape, at_least=1e-6, at_most=1e9),
         )
         _checks.number(
@@ -91,8 +92,6 @@ class Unit:
 
     def failure_probability(self, periods: Any) -> Any:
         """The chance that a new unit, left alone, has failed after `periods` (number or array)."""
-        from scipy.special import gammaincc
-
         for period in np.ravel(np.asarray(periods, dtype=object)):
             _checks.non_negative("periods", period)
         return gammaincc(self.shape * np.asarray(periods), self.rate * self.failure_level)
@@ -124,16 +123,13 @@ class System:
     required: int | None = None
 
     def __post_init__(self) -> None:
-        units = tuple(
-            _checks.instance("each of units", unit, Unit)
-            for unit in listed("units", self.units, MAX_UNITS)
-        )
+        units = _checks.each("units", self.units, Unit, MAX_UNITS)
         _checks.store(
             self,
             units=units,
-            inspection_cost=_cost("inspection_cost", self.inspection_cost),
-            setup_cost=_cost("setup_cost", self.setup_cost),
-            downtime_cost=_cost("downtime_cost", self.downtime_cost),
+            inspection_cost=_checks.amount("inspection_cost", self.inspection_cost),
+            setup_cost=_checks.amount("setup_cost", self.setup_cost),
+            downtime_cost=_checks.amount("downtime_cost", self.downtime_cost),
         )
         if self.required is not None:
             required = _checks.whole("required", self.required, at_most=len(units))
@@ -168,8 +164,7 @@ class Thresholds:
     opportunistic: float
 
     def __post_init__(self) -> None:
-        given = listed("levels", self.levels, MAX_INTERVAL)
-        levels = [_checks.non_negative("each of levels", level) for level in given]
+        levels = list(_checks.each("levels", self.levels, _checks.non_negative, MAX_INTERVAL))
         for j in reversed(range(len(levels) - 1)):
             if levels[j] > levels[j + 1] * (1 + _ROUNDING):
                 raise InputError(
@@ -214,14 +209,9 @@ class Performance(Result):
     mean_interval: float
 
     def _summary(self) -> dict[str, Any]:
-        rows = super()._summary()
-        del rows["parts"]
-        return rows | {f"{part} cost": cost for part, cost in self.parts.items()}
-
-
-def _cost(name: str, value: Any) -> float:
-    """Bounded above only so that sums of squares stay finite."""
-    return _checks.number(name, _checks.non_negative(name, value), at_most=1e100)
+        rules = {f"rule of unit {i}": rule for i, rule in enumerate(self.rules, start=1)}
+        rows = {k: v for k, v in super()._summary().items() if k not in ("rules", "parts")}
+        return rules | rows | {f"{part} cost": cost for part, cost in self.parts.items()}
 
 
 def rough_life(unit: Unit) -> float:
@@ -229,23 +219,14 @@ def rough_life(unit: Unit) -> float:
     return 1 + (unit.rate * unit.failure_level + 0.5) / unit.shape
 
 
-def listed(name: str, values: Any, at_most: int) -> list[Any]:
-    """`values` as a list of 1 to `at_most` items."""
-    ordered = isinstance(values, Iterable) and not isinstance(values, str | bytes | Mapping | set)
-    items = list(values) if ordered and getattr(values, "ndim", None) != 0 else []
-    if not 1 <= len(items) <= at_most:
-        raise InputError(f"{name} must be a list of 1 to {at_most:,} items; got {shown(values)}")
-    return items
-
-
 def checked_rules(system: System, rules: Any) -> tuple[Thresholds, ...]:
     """One rule per unit of `system`, from a list of them or from one rule for all."""
     count = len(_checks.instance("system", system, System).units)
-    given = [rules] * count if isinstance(rules, Thresholds) else listed("rules", rules, MAX_UNITS)
+    rules = [rules] * count if isinstance(rules, Thresholds) else rules
+    given = _checks.each("rules", rules, Thresholds, MAX_UNITS)
     if len(given) != count:
         raise InputError(f"rules must hold one Thresholds per unit, {count}; got {len(given)}")
     for number, (unit, rule) in enumerate(zip(system.units, given, strict=True), start=1):
-        _checks.instance("each of rules", rule, Thresholds)
         if len(rule.levels) != len(given[0].levels):
             raise InputError(
                 "all rules must have the same number of levels, which is the longest interval; "
@@ -256,7 +237,7 @@ def checked_rules(system: System, rules: Any) -> tuple[Thresholds, ...]:
                 f"the thresholds of unit {number} must not be above its failure level, "
                 f"{unit.failure_level}; got {rule.levels[-1]}"
             )
-    return tuple(given)
+    return given
 
 
 def cost_parts(system: System, frequencies: np.ndarray) -> np.ndarray:

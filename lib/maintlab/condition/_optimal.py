@@ -18,6 +18,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 from tqdm import tqdm
@@ -28,7 +29,10 @@ from maintlab._display import Result
 from maintlab._progress import progress
 from maintlab.condition._downtime import Measure, expected_downtime, gauss_rule, measure_of
 from maintlab.condition._mesh import Mesh, check_size, scaled, spreads
-from maintlab.condition._model import MAX_INTERVAL, System, listed, rough_life
+from maintlab.condition._model import MAX_INTERVAL, System, rough_life
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _ORDER = 4
 _PASSES = 16
@@ -70,7 +74,7 @@ class OptimalPolicy(Result):
 
     def decide(self, levels: Sequence[float]) -> tuple[tuple[bool, ...], int]:
         """For the wear found in each unit: which to replace, and the periods to wait after that."""
-        found = [_checks.non_negative("each of levels", x) for x in listed("levels", levels, 2)]
+        found = _checks.each("levels", levels, _checks.non_negative, 2)
         if len(found) != len(self.edges):
             raise InputError(
                 f"levels must hold one level per unit, {len(self.edges)}; got {len(found)}"
@@ -81,6 +85,12 @@ class OptimalPolicy(Result):
         ]
         replace = tuple(bool(decisions[*cells]) for decisions in self.replace)
         return replace, int(self.interval[*np.where(replace, 0, cells)])
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw what to replace, by the wear found. `plots.decision_map` adds how long to wait."""
+        from maintlab.condition.plots import _replacement_map
+
+        return _replacement_map(self, ax)
 
 
 def optimal_policy(

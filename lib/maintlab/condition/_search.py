@@ -84,7 +84,7 @@ def best_thresholds(
         def loss(shares: Shares) -> float:
             rules = rules_from(system, restricted(shares, family))
             if rules not in known:
-                [[rates]] = frequencies(system, [rules], [measure], light=True)
+                [[rates]] = frequencies(system, [rules], [measure], coarse=True)
                 value = cost_parts(system, rates).sum() if objective == "cost" else rates[2]
                 known[rules] = math.log(value + 1e-300)
                 bar.update()
@@ -106,9 +106,8 @@ def _shares_of(system: System, start: Sequence[Thresholds] | Thresholds, n: int)
     if len(rules[0].levels) != n:
         raise InputError(f"start must have max_interval levels, {n}; got {len(rules[0].levels)}")
     pairs = dict.fromkeys(zip(system.units, rules, strict=True))
-    return np.array([np.r_[r.levels, r.opportunistic] / u.failure_level for u, r in pairs]).clip(
-        0, 1
-    )
+    shares = [np.r_[r.levels, r.opportunistic] / u.failure_level for u, r in pairs]
+    return np.clip(shares, 0, 1)
 
 
 def _starts(system: System, n: int, loss: Loss) -> list[Shares]:

@@ -100,23 +100,21 @@ def simulate(
     periods
         How many to count, rounded up to fill the runs. Errors shrink with its square root.
     """
-    plant = _Plant(system, policy, downtime)
+    simulator = _Simulator(system, policy, downtime)
     periods = _checks.whole("periods", periods, at_most=MAX_DRAWS // len(system.units))
     life = max(map(rough_life, system.units))
-    warm_up = math.ceil(_WARM_UP_LIVES * (life + plant.max_interval))
+    warm_up = math.ceil(_WARM_UP_LIVES * (life + simulator.max_interval))
     length = math.ceil(periods / _RUNS)
     if _RUNS * 2 * warm_up * len(system.units) > MAX_WARM_UP_DRAWS:
         raise InputError(
             f"units that last about {life:,.0f} periods take too long to warm up; the limit is "
             f"{MAX_WARM_UP_DRAWS:,} random increments. Choose a longer period"
         )
-    rates = []
-    with progress("Simulation", _RUNS, "run") as bar:
-        for generator in np.random.default_rng(_checks.seed(seed)).spawn(_RUNS):
-            plant.renew()
-            plant.run(int(generator.integers(warm_up, 2 * warm_up)), generator)
-            rates.append(plant.run(length, generator) / length)
-            bar.update()
+    rates, generators = [], np.random.default_rng(_checks.seed(seed)).spawn(_RUNS)
+    for generator in progress("Simulation", unit="run", over=generators):
+        simulator.renew()
+        simulator.run(int(generator.integers(warm_up, 2 * warm_up)), generator)
+        rates.append(simulator.run(length, generator) / length)
     parts = cost_parts(system, np.array(rates))
     samples = np.column_stack([parts.sum(axis=1), 1 - np.array(rates)[:, 2], parts])
     mean = samples.mean(axis=0).tolist()
@@ -139,12 +137,12 @@ def sample_path(
     """
     import pandas as pd
 
-    plant = _Plant(system, policy, "linear")
+    simulator = _Simulator(system, policy, "linear")
     units = len(system.units)
     periods = _checks.whole("periods", periods, at_most=MAX_PATH_ROWS // units)
     levels, events = np.zeros((periods + 1, units)), np.zeros((periods + 1, units), dtype=np.int64)
-    plant.renew()
-    plant.advance(periods, np.random.default_rng(_checks.seed(seed)), levels[1:], events[1:])
+    simulator.renew()
+    simulator.advance(periods, np.random.default_rng(_checks.seed(seed)), levels[1:], events[1:])
     actions = np.array(["none", "none", "opportunistic", "preventive", "corrective"])
     return pd.DataFrame(
         {
@@ -157,7 +155,7 @@ def sample_path(
     )
 
 
-class _Plant:
+class _Simulator:
     """A system and its policy as the kernel's arrays, and the state that a run has reached."""
 
     def __init__(self, system: System, policy: Policy, downtime: str) -> None:

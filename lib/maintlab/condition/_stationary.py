@@ -65,18 +65,18 @@ def frequencies(
     policies: Sequence[tuple[Thresholds, ...]],
     measures: Sequence[Measure],
     *,
-    light: bool = False,
+    coarse: bool = False,
 ) -> Iterator[np.ndarray]:
     """For each policy, a row per measure of what `cost_parts` puts prices on.
 
     All policies draw on one mesh, which suits thresholds from a common grid. Searches take a
-    `light` one, which is several times quicker and still gives the cost rate to 1e-4.
+    `coarse` one, which is several times quicker and still gives the cost rate to 1e-4.
     """
     _mesh.check_size(system)
     columns = list(zip(system.units, zip(*policies, strict=True), strict=True))
-    wears = [_Wear(*columns[0], light)]
+    wears = [_Wear(*columns[0], coarse)]
     if len(columns) == 2:
-        wears.append(wears[0] if columns[0] == columns[1] else _Wear(*columns[1], light))
+        wears.append(wears[0] if columns[0] == columns[1] else _Wear(*columns[1], coarse))
     intervals = sorted(set().union(*(wear.intervals for wear in wears)))
     levels = [wear.mesh.levels for wear in wears]
     downtimes = [expected_downtime(system, levels, intervals, measure) for measure in measures]
@@ -110,21 +110,21 @@ def _absent(other: _Chain) -> _Chain:
 class _Wear:
     """A unit's mesh for all of `rules`."""
 
-    def __init__(self, unit: Unit, rules: Sequence[Thresholds], light: bool) -> None:
+    def __init__(self, unit: Unit, rules: Sequence[Thresholds], coarse: bool) -> None:
         levels = {level for rule in rules for level in (*rule.levels, rule.opportunistic)}
         self.scaled = {level: _mesh.scaled(unit, level) for level in levels}
-        self.unit, self.light, self.cuts = unit, light, sorted({0.0, *self.scaled.values()})
+        self.unit, self.coarse, self.cuts = unit, coarse, sorted({0.0, *self.scaled.values()})
         panels, self.intervals = set(), {len(rules[0].levels)}
         for rule in rules:
             panels.update(self._panels(rule))
             xi = [self.scaled[level] for level in rule.levels]
             self.intervals |= {len(xi) - j for j in range(1, len(xi)) if xi[j] > xi[j - 1]}
-        self.mesh = _mesh.Mesh(unit, sorted(panels), _mesh.order_for(unit, self.cuts, light))
+        self.mesh = _mesh.Mesh(unit, sorted(panels), _mesh.order_for(unit, self.cuts, coarse))
 
     def _panels(self, rule: Thresholds) -> list[_mesh.Panel]:
         thresholds = {self.scaled[level] for level in (*rule.levels, rule.opportunistic)}
         cuts = self.cuts[: self.cuts.index(max(thresholds)) + 1]
-        return _mesh.panels_for(self.unit, cuts, thresholds, self.light)
+        return _mesh.panels_for(self.unit, cuts, thresholds, self.coarse)
 
     def chain(self, rule: Thresholds, intervals: Sequence[int]) -> _Chain:
         mesh, states = self.mesh, self.mesh.states(self._panels(rule))
@@ -154,10 +154,8 @@ class _Stage:
         while True:
             # The chance of lasting this long, given that one unit at least has reached the stage.
             one, two = abs(left).sum(axis=0), abs(right).sum(axis=1)
-            one_in, two_in = (
-                one[left_behind[0] :].max(initial=0),
-                two[left_behind[1] :].max(initial=0),
-            )
+            one_in = one[left_behind[0] :].max(initial=0)
+            two_in = two[left_behind[1] :].max(initial=0)
             if not max(one_in * two.max(), one.max() * two_in) > _TOLERANCE / 10:
                 break
             self.squares.append((left, right))

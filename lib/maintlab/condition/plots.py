@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.special import gammaincinv
 
 from maintlab import _checks
 from maintlab._plotting import axes, literal
@@ -128,8 +129,6 @@ def readings(
 
     `period` is in the table's unit of time. Each history is drawn from its first reading.
     """
-    from scipy.special import gammaincinv
-
     ax = axes(ax)
     age = table["time"] - table.groupby("unit")["time"].transform("min")
     # One line with gaps: a line for each of thousands of units would be slow.
@@ -227,30 +226,25 @@ def decision_map(policy: OptimalPolicy) -> "Figure":
     two = len(_checks.instance("policy", policy, OptimalPolicy).edges) == 2
     figure = plt.figure(figsize=(9, 5 if two else 2.4), layout="constrained")
     left, right = figure.subplots(1, 2, sharex=True, sharey=True)
-    # The new unit and the failed one are single states: each gets a strip along the border.
-    edges = [np.r_[-0.04 * e[-1], e, 1.08 * e[-1]] for e in policy.edges]
-    choice = policy.replace[0] + 2 * policy.replace[1] if two else policy.replace[0] * 1
-    names = ["nothing", "unit 1", "unit 2", "both"]
-    _regions(left, edges, choice, dict(enumerate(names)), "Replace, by the wear found")
-    kept = choice[(slice(-1),) * choice.ndim] == 0
+    _replacement_map(policy, left)
+    kept = ~np.any(policy.replace, axis=0)[(slice(-1),) * len(policy.edges)]
     waits = {int(t): f"{t} period" + "s" * int(t > 1) for t in np.unique(policy.interval[kept])}
     waiting = np.where(kept, policy.interval, -1)
-    _regions(right, [e[:-1] for e in edges], waiting, waits, "Then wait, by the wear that remains")
-    for ax in (left, right):
-        ax.axvline(policy.edges[0][-1], color="C6", linewidth=0.8, linestyle="--")
-        ax.set_xlabel("Wear of unit 1 (failed beyond the dashes)")
-        if two:
-            ax.axhline(policy.edges[1][-1], color="C6", linewidth=0.8, linestyle="--")
-    left.set_xlim(edges[0][0], edges[0][-1])
-    if two:
-        left.set(ylabel="Wear of unit 2", ylim=(edges[1][0], edges[1][-1]))
-    else:
-        left.set_yticks([])
+    _regions(right, policy, waiting, waits, "Then wait, by the wear that remains")
+    right.set_ylabel("")
     return figure
 
 
+def _replacement_map(policy: OptimalPolicy, ax: "Axes | None") -> "Axes":
+    """The left half of `decision_map`."""
+    ax, choice = axes(ax), np.tensordot((1, 2)[: len(policy.edges)], policy.replace, 1)
+    names = dict(enumerate(["nothing", "unit 1", "unit 2", "both"]))
+    _regions(ax, policy, choice, names, "Replace, by the wear found")
+    return ax
+
+
 def _regions(
-    ax: "Axes", edges: list[np.ndarray], codes: np.ndarray, names: dict[int, str], title: str
+    ax: "Axes", policy: OptimalPolicy, codes: np.ndarray, names: dict[int, str], title: str
 ) -> None:
     """Shade the cells by their codes, from light to dark, leaving out codes without a name."""
     from matplotlib import colormaps
@@ -261,10 +255,18 @@ def _regions(
     picture = np.full(codes.shape, np.nan)
     for code, shade in shades.items():
         picture[codes == code] = shade
-    colours, rows = colormaps["cividis_r"], edges[1] if len(edges) == 2 else [0, 1]
-    ax.pcolormesh(
-        edges[0], rows, np.atleast_2d(picture.T), cmap=colours, vmin=0, vmax=1, rasterized=True
-    )
+    # The new unit and the failed one are single states: each gets a strip along the border.
+    x, *second = (np.r_[-0.04 * e[-1], e, 1.08 * e[-1]] for e in policy.edges)
+    y, cells = second[0] if second else [0, 1], np.atleast_2d(picture.T)
+    corners, colours = (x[: cells.shape[1] + 1], y[: len(cells) + 1]), colormaps["cividis_r"]
+    ax.pcolormesh(*corners, cells, cmap=colours, vmin=0, vmax=1, rasterized=True)
+    ax.axvline(policy.edges[0][-1], color="C6", linewidth=0.8, linestyle="--")
+    ax.set(xlabel="Wear of unit 1 (failed beyond the dashes)", xlim=(x[0], x[-1]))
+    if second:
+        ax.axhline(policy.edges[1][-1], color="C6", linewidth=0.8, linestyle="--")
+        ax.set(ylabel="Wear of unit 2", ylim=(y[0], y[-1]))
+    else:
+        ax.set_yticks([])
     handles = [Patch(color=colours(shades[code]), label=name) for code, name in names.items()]
     ax.legend(
         handles=handles, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1), columnspacing=1

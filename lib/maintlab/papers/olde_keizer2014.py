@@ -16,23 +16,25 @@ authors' program, and may not be what they did. It departs from the model in fiv
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expn, gammaincc
+from scipy.special import expn, gammaincc, roots_sh_legendre
 
 from maintlab import _checks, condition, data_path
 from maintlab._checks import InputError
-from maintlab.condition._downtime import Measure, expected_downtime, gauss_rule, upper_bound
 
 __all__ = [
     "MAX_INTERVAL",
     "SYSTEM",
     "InferredGrid",
+    "example_rules",
     "printed_linear",
     "printed_table_2",
     "remove_faults",
     "table_2",
+    "units",
 ]
 
 _UNIT = condition.Unit(rate=3.5, failure_level=2, preventive_cost=40, corrective_cost=100)
@@ -50,6 +52,28 @@ _FAMILY_ROWS = {
 }
 
 
+def units(
+    first: condition.Unit, unit_count: int, second_unit: dict[str, float], new_level: float = 0
+) -> list[condition.Unit]:
+    """`first` alone, or with a copy whose fields differ as `second_unit` says.
+
+    The failure levels given are readings, on a gauge that shows `new_level` for a new unit.
+    """
+    for name in _checks.instance("second_unit", second_unit, dict):
+        _checks.one_of("each name in second_unit", name, vars(first))
+    count = _checks.one_of("unit_count", unit_count, (1, 2))
+    both = [first, replace(first, **second_unit)][:count]
+    _checks.number("failure_level", min(unit.failure_level for unit in both), above=new_level)
+    return [replace(unit, failure_level=unit.failure_level - new_level) for unit in both]
+
+
+def example_rules(system: condition.System, max_interval: int) -> list[condition.Thresholds]:
+    """Thresholds for a history like that of Figure 1, as shares of each unit's failure level."""
+    shares = np.linspace(0.7, 0.25, _checks.whole("max_interval", max_interval, at_most=100))[::-1]
+    limits = [unit.failure_level for unit in system.units]
+    return [condition.Thresholds(list(shares * limit), 0.4 * limit) for limit in limits]
+
+
 def printed_linear(
     unit: condition.Unit, level: np.ndarray, periods: int, fraction: np.ndarray
 ) -> np.ndarray:
@@ -60,22 +84,22 @@ def printed_linear(
     """
     if unit.shape != 1:
         raise InputError(f"the paper's formula needs shape 1, exponential wear; got {unit.shape}")
-    room = unit.rate * (unit.failure_level - level)
+    margin = unit.rate * (unit.failure_level - level)
     fractions = np.append(fraction, 1)
     if periods == 0:
-        before, weight = 0.0, fractions * expn(2, room / fractions)
+        before, weight = 0.0, fractions * expn(2, margin / fractions)
     else:
-        # Integrate over the share of the room that is left when the failing period begins.
-        root, weights = gauss_rule(24)
-        left = room[..., None] * root**2
-        density = (1 - root**2) ** (periods - 1) * np.exp(left - room[..., None]) * root * weights
+        # Integrate over the share of the margin that is left when the failing period begins.
+        root, weights = roots_sh_legendre(24)
+        left = margin[..., None] * root**2
+        density = (1 - root**2) ** (periods - 1) * np.exp(left - margin[..., None]) * root * weights
         weight = fractions * (density * expn(2, left / fractions[:, None])).sum(axis=-1)
-        before = gammaincc(periods, room)
+        before = gammaincc(periods, margin)
     share = weight[:, :-1] / np.maximum(weight[:, -1:], 1e-300)
-    return before + (gammaincc(periods + 1, room) - before) * share
+    return before + (gammaincc(periods + 1, margin) - before) * share
 
 
-_MEASURES: dict[str, Measure] = {"linear": printed_linear, "upper_bound": upper_bound}
+_MEASURES: dict[str, Any] = {"linear": printed_linear, "upper_bound": "upper_bound"}
 
 
 class InferredGrid:
@@ -164,7 +188,7 @@ def _whole_grid() -> pd.DataFrame:
 def _downtimes(downtime: str) -> dict[int, np.ndarray]:
     """Expected downtime from the new unit and from each midpoint below the failure level."""
     levels = np.r_[0, np.arange(_CELL / 2, _UNIT.failure_level, _CELL)]
-    return expected_downtime(SYSTEM, [levels, levels], [1, 2], _MEASURES[downtime])
+    return condition.expected_downtime(SYSTEM, [levels, levels], [1, 2], _MEASURES[downtime])
 
 
 def _integrals(policies: np.ndarray, iterations: int, cells: int) -> pd.DataFrame:

@@ -3,21 +3,18 @@
 import dataclasses
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._progress import progress
-from maintlab.scheduling import _knapsack
 from maintlab.scheduling._evaluate import Schedule, evaluate
-from maintlab.scheduling._goal import Goal, goal_of
+from maintlab.scheduling._exact import _knapsack
+from maintlab.scheduling._goal import Goal
 from maintlab.scheduling._model import Infeasible, Problem
-from maintlab.scheduling._solve import solve_as_step
-
-if TYPE_CHECKING:
-    import pandas as pd
+from maintlab.scheduling._solve import solve_goal
 
 
 @dataclass(frozen=True)
@@ -29,7 +26,7 @@ class FixedInterval(Schedule):
 
 def trade_off(
     problem: Problem, *, points: int = 15, time_limit: float | None = None
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """The least cost at evenly spaced reliability floors, from the cheapest plan to the safest.
 
     Parameters
@@ -45,20 +42,15 @@ def trade_off(
         ``min_reliability``, ``cost``, ``reliability``, ``shutdowns`` (their number), ``gap`` and
         ``plan``, by rising cost and reliability.
     """
-    import pandas as pd
-
     points = _checks.whole("points", points, at_least=2, at_most=10_000)
-    goal = goal_of(problem, None, None)
-    found = [(0.0, solve_as_step(problem, None, time_limit))]
-    floors = np.linspace(
-        found[0][1].reliability, goal.schedule(goal.everywhere(2)).reliability, points
-    )
-    with progress("Trading off", points - 1, " floors") as bar:
-        for floor in floors[1:].tolist():
-            if found[-1][1].reliability < floor:
-                best = solve_as_step(problem, floor, time_limit)
-                found = [row for row in found if row[1].cost < best.cost] + [(floor, best)]
-            bar.update()
+    goal = Goal(problem)
+    found = [(0.0, solve_goal(goal, time_limit))]
+    safest = goal.schedule(goal.everywhere(2))
+    floors = np.linspace(found[0][1].reliability, safest.reliability, points)
+    for floor in progress("Trading off", unit=" floors", over=floors[1:].tolist()):
+        if found[-1][1].reliability < floor:
+            best = solve_goal(Goal(problem, floor), time_limit)
+            found = [row for row in found if row[1].cost < best.cost] + [(floor, best)]
     return pd.DataFrame(
         [(floor, s.cost, s.reliability, len(s.shutdowns), s.gap, s.plan) for floor, s in found],
         columns=["min_reliability", "cost", "reliability", "shutdowns", "gap", "plan"],
@@ -72,10 +64,8 @@ def plan_separately(problem: Problem) -> Schedule:
     """
     parts = _checks.instance("problem", problem, Problem).components
     plan: list[str] = []
-    with progress("Planning", len(parts), " components") as bar:
-        for part in parts:
-            plan += solve_as_step(dataclasses.replace(problem, components=[part])).plan
-            bar.update()
+    for part in progress("Planning", unit=" components", over=parts):
+        plan += solve_goal(Goal(dataclasses.replace(problem, components=[part])), None).plan
     return evaluate(problem, plan)
 
 
@@ -94,27 +84,26 @@ def best_fixed_interval(
     Infeasible
         If no such plan meets the floor or the budget. One of `solve` may still meet the budget.
     """
-    goal = goal_of(problem, min_reliability, budget)
+    goal = Goal(problem, min_reliability, budget)
     idle = goal.schedule(goal.everywhere(0))
     objective, load = goal.measure(idle.cost, idle.failures)
     best: tuple[float, int | None, np.ndarray]
     best = (objective if load <= goal.limit else math.inf, None, goal.everywhere(0))
-    with progress("Comparing", problem.periods - 1, " intervals") as bar:
-        for interval in range(problem.periods - 1 if len(goal.wearing) else 0, 0, -1):
-            stops = slice(interval - 1, problem.periods - 1, interval)
-            options, fixed = _repeated(goal, stops)
-            try:
-                choice = _knapsack.best_choice(options, goal.limit - fixed[1], best[0] - fixed[0])
-            except _knapsack.TooManyOptions:
-                raise InputError(
-                    f"the choices of {len(options):,} components are too many and too close in "
-                    "value to find the best fixed interval under this limit"
-                ) from None
-            if choice is not None and any(choice):
-                actions = goal.everywhere(0)
-                actions[:, stops] = np.array(choice)[:, None]
-                best = (fixed[0] + options[range(len(choice)), choice, 0].sum(), interval, actions)
-            bar.update()
+    intervals = range(problem.periods - 1 if len(goal.wearing) else 0, 0, -1)
+    for interval in progress("Comparing", unit=" intervals", over=intervals):
+        stops = slice(interval - 1, problem.periods - 1, interval)
+        options, fixed = _repeated(goal, stops)
+        try:
+            choice = _knapsack.best_choice(options, goal.limit - fixed[1], best[0] - fixed[0])
+        except _knapsack.TooManyOptions:
+            raise InputError(
+                f"the choices of {len(options):,} components are too many and too close in "
+                "value to find the best fixed interval under this limit"
+            ) from None
+        if choice is not None and any(choice):
+            actions = goal.everywhere(0)
+            actions[:, stops] = np.array(choice)[:, None]
+            best = (fixed[0] + options[range(len(choice)), choice, 0].sum(), interval, actions)
     if math.isinf(best[0]):
         raise Infeasible(
             f"budget {budget:,.10g} cannot be met at a fixed interval: the least cost of such a "

@@ -13,7 +13,7 @@ import numpy as np
 from maintlab._checks import InputError
 from maintlab._progress import progress
 from maintlab.scheduling._evaluate import schedule
-from maintlab.scheduling._goal import goal_of
+from maintlab.scheduling._goal import Goal
 from maintlab.scheduling._model import Component, Problem
 from maintlab.scheduling._solve import Solution, over_budget
 
@@ -31,7 +31,7 @@ def enumerate_plans(
 
     More than 1.2 billion plans, or more than 15 periods, are refused at once.
     """
-    goal = goal_of(problem, min_reliability, budget)
+    goal = Goal(problem, min_reliability, budget)
     count, choices = len(problem.components), problem.periods - 1
     if problem.periods > _MAX_PERIODS or problem.plan_count > _MAX_PLANS:
         raise InputError(

@@ -7,14 +7,15 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._display import Result
-from maintlab.scheduling._model import ACTIONS, Problem, column
+from maintlab.scheduling._model import ACTIONS, Problem, column, prices
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from matplotlib.axes import Axes
 
 _KINDS = ["failure", "maintenance", "replacement", "shutdown"]
 _CELL_STYLES = {
@@ -54,48 +55,52 @@ class Schedule(Result):
         return tuple(int(j) + 1 for j in np.flatnonzero(codes(self.plan).any(axis=0)))
 
     @property
-    def table(self) -> "pd.DataFrame":
+    def table(self) -> pd.DataFrame:
         """The plan's letters, with a row per component and a column per period."""
         return self._grid([list(row) for row in self.plan])
 
     @property
-    def start_ages(self) -> "pd.DataFrame":
+    def start_ages(self) -> pd.DataFrame:
         """Each component's effective age at the start of each period."""
         return self._grid(_ages_and_failures(self.problem, codes(self.plan))[0])
 
     @property
-    def end_ages(self) -> "pd.DataFrame":
+    def end_ages(self) -> pd.DataFrame:
         """Each component's effective age at the end of each period, before any work."""
         return self.start_ages + self.problem.period_length
 
     @property
-    def expected_failures(self) -> "pd.DataFrame":
+    def expected_failures(self) -> pd.DataFrame:
         """Each component's expected number of failures in each period."""
         return self._grid(_ages_and_failures(self.problem, codes(self.plan))[1])
 
     @property
-    def cost_by_kind(self) -> "pd.Series":
+    def cost_by_kind(self) -> pd.Series:
         """The cost of failures, maintenance, replacement and shutdowns."""
         return self.cost_by_period[_KINDS].sum().rename("cost").rename_axis("kind")
 
     @property
-    def cost_by_component(self) -> "pd.DataFrame":
+    def cost_by_component(self) -> pd.DataFrame:
         """Each component's cost by kind, and its total. Shutdowns are shared, and left out."""
         return _with_total(self._costs().sum(axis=2), self.table.index)
 
     @property
-    def cost_by_period(self) -> "pd.DataFrame":
+    def cost_by_period(self) -> pd.DataFrame:
         """Each period's cost by kind, and its total."""
         shutdown = self.problem.shutdown_cost * codes(self.plan).any(axis=0)
         return _with_total(np.vstack([self._costs().sum(axis=1), shutdown]), self.table.columns)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the plan, as `plots.schedule` does."""
+        from maintlab.scheduling import plots
+
+        return plots.schedule(self, ax=ax)
 
     def _costs(self) -> np.ndarray:
         actions = codes(self.plan)
         return _costs(self.problem, actions, _ages_and_failures(self.problem, actions)[1])
 
-    def _grid(self, values: Any) -> "pd.DataFrame":
-        import pandas as pd
-
+    def _grid(self, values: Any) -> pd.DataFrame:
         periods = pd.RangeIndex(1, self.problem.periods + 1, name="period")
         return pd.DataFrame(values, pd.Index(self.problem.names, name="component"), periods)
 
@@ -161,13 +166,10 @@ def _ages_and_failures(problem: Problem, actions: np.ndarray) -> tuple[np.ndarra
 
 def _costs(problem: Problem, actions: np.ndarray, failures: np.ndarray) -> np.ndarray:
     """Costs by kind (without shutdowns), component and period."""
-    prices = np.array([column(problem, f"{kind}_cost") for kind in _KINDS[:3]])
-    return prices[:, :, None] * np.array([failures, actions == 1, actions == 2])
+    return prices(problem).T[:, :, None] * np.array([failures, actions == 1, actions == 2])
 
 
-def _with_total(costs: np.ndarray, index: "pd.Index") -> "pd.DataFrame":
-    import pandas as pd
-
+def _with_total(costs: np.ndarray, index: pd.Index) -> pd.DataFrame:
     return pd.DataFrame(costs.T, index, _KINDS[: len(costs)]).assign(total=costs.sum(axis=0))
 
 

@@ -13,11 +13,10 @@ from maintlab._checks import InputError
 from maintlab._warnings import a_few, warn
 from maintlab.hazards import Weibull
 from maintlab.scheduling._evaluate import Schedule
-from maintlab.scheduling._model import MAX_COMPONENTS, Component, column
+from maintlab.scheduling._model import COSTS, MAX_COMPONENTS, Component, column
 from maintlab.tables import Column
 from maintlab.tables._read import Source
 
-_COSTS = ("failure_cost", "maintenance_cost", "replacement_cost")
 _COLUMNS = [
     Column(
         "name",
@@ -77,7 +76,7 @@ def read_components(
             reason = f"is also the name in row {table.rows[first]}; give each component its own"
             raise table.error(i, "name", reason)
     table.check_one_unit("scale", "age")
-    table.check_one_unit(*_COSTS)
+    table.check_one_unit(*COSTS)
     aged = [repr(header) for header in table.unused if re.search(r"(?i)(\b|_)age(\b|_)", header)]
     if aged and "age" not in table and "age" not in (columns or {}):
         warn(
@@ -86,7 +85,7 @@ def read_components(
         )
     lifetimes = _lifetimes(table, columns or {})
     factors = table.numbers("age_factor", at_least=0, at_most=1)
-    costs = [table.numbers(cost, at_least=0) for cost in _COSTS]
+    costs = [table.numbers(cost, at_least=0) for cost in COSTS]
     ages = (
         table.numbers("age", at_least=0, blank=math.nan) if "age" in table else np.zeros(len(names))
     )
@@ -159,7 +158,7 @@ def write_plan(
             for name, plan in plans.items()
         }
     )
-    fields = ("shape", "scale", "age_factor", *_COSTS, "age")
+    fields = ("shape", "scale", "age_factor", *COSTS, "age")
     components = {"name": problem.names} | {field: column(problem, field) for field in fields}
     sheets = {
         "Summary": summary.reset_index(names="quantity"),

@@ -11,6 +11,7 @@ shutdown, and each component's best actions for those shutdowns follow by dynami
 of its mutations move a shutdown by one period.
 """
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -20,8 +21,8 @@ from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._progress import progress
 from maintlab.scheduling._evaluate import Schedule, codes, schedule
-from maintlab.scheduling._goal import goal_of
-from maintlab.scheduling._model import Problem, column
+from maintlab.scheduling._goal import Goal
+from maintlab.scheduling._model import Problem, ageing, prices
 
 _MAX_GENES = 50_000_000  # in a population
 _REMEMBERED = 200_000  # sets of shutdowns whose cost is kept
@@ -79,20 +80,19 @@ def genetic_algorithm(
     genes = rng.integers(values, size=(population, length), dtype=np.int8)
     costs = cost_of(genes)
     history = np.full(generations + 1, costs.min())
-    with progress("Evolving", generations, " generations") as bar:
-        for generation in range(1, generations + 1 if length else 0):
-            parents = rng.integers(population, size=population)
-            children = genes[parents]
-            mates = genes[rng.integers(population, size=crossed)]
-            _cross(children[:crossed], mates, rng)
-            mutate(children[crossed:], values, rng)
-            new = np.flatnonzero((children != genes[parents]).any(axis=1))
-            costs = np.append(costs, costs[parents])
-            costs[population + new] = cost_of(children[new])
-            fittest = np.argsort(costs, kind="stable")[:population]
-            genes, costs = np.concatenate([genes, children])[fittest], costs[fittest]
-            history[generation] = costs[0]
-            bar.update()
+    steps = range(1, generations + 1 if length else 0)
+    for generation in progress("Evolving", unit=" generations", over=steps):
+        parents = rng.integers(population, size=population)
+        children = genes[parents]
+        mates = genes[rng.integers(population, size=crossed)]
+        _cross(children[:crossed], mates, rng)
+        mutate(children[crossed:], values, rng)
+        new = np.flatnonzero((children != genes[parents]).any(axis=1))
+        costs = np.append(costs, costs[parents])
+        costs[population + new] = cost_of(children[new])
+        fittest = np.argsort(costs, kind="stable")[:population]
+        genes, costs = np.concatenate([genes, children])[fittest], costs[fittest]
+        history[generation] = costs[0]
     best = schedule(problem, decode(genes[costs.argmin()]))
     settled = int(np.argmax(history <= history[-1] * (1 + 1e-12)))
     return Evolution(**vars(best), history=history, last_improvement=settled)
@@ -129,16 +129,12 @@ def _action_coding(problem: Problem) -> _Coding:
     """Genes run through the components of period 1, then those of period 2, and so on."""
     from maintlab.scheduling._fitness import plan_costs
 
-    count, length = len(problem.components), problem.period_length
-    fields = ("shape", "scale", "age_factor", "age")
-    ageing = np.column_stack([column(problem, f) for f in fields]) / (1, length, 1, length)
-    kinds = ("failure", "maintenance", "replacement")
-    rates = np.column_stack([column(problem, f"{kind}_cost") for kind in kinds])
+    count, parts, rates = len(problem.components), ageing(problem), prices(problem)
 
     def cost_of(genes: np.ndarray) -> np.ndarray:
         costs = np.zeros(len(genes))
         by_period = genes.reshape(len(genes), problem.periods - 1, count)
-        plan_costs(by_period, ageing, rates, problem.shutdown_cost, costs)
+        plan_costs(by_period, parts, rates, problem.shutdown_cost, costs)
         return costs
 
     return cost_of, lambda genes: np.pad(genes.reshape(-1, count).T, ((0, 0), (0, 1)))
@@ -146,10 +142,9 @@ def _action_coding(problem: Problem) -> _Coding:
 
 def _shutdown_coding(problem: Problem) -> _Coding:
     """A chromosome pays for each of its shutdowns, used or not."""
-    from maintlab.scheduling._labels import cheapest_plans
+    from maintlab.scheduling._exact._labels import cheapest_plans
 
-    goal = goal_of(problem, None, None)
-    known: dict[bytes, float] = {}
+    goal = Goal(problem)
     ends = np.ones(problem.periods + 1, dtype=np.int8)
 
     def best_for(genes: np.ndarray) -> tuple[float, np.ndarray]:
@@ -160,18 +155,13 @@ def _shutdown_coding(problem: Problem) -> _Coding:
         cheapest_plans(stops, goal.ageing, goal.objective, actions, counts)
         return np.vdot(counts, goal.objective) + goal.offset(0.0, len(stops) - 2), actions
 
-    def cost_of(genes: np.ndarray) -> np.ndarray:
-        if len(known) > _REMEMBERED:
-            known.clear()
-        keys = [row.tobytes() for row in genes]
-        for key, row in zip(keys, genes, strict=True):
-            if key not in known:
-                known[key] = best_for(row)[0]
-        return np.array([known[key] for key in keys])
+    @functools.lru_cache(_REMEMBERED)
+    def cost(genes: bytes) -> float:
+        return best_for(np.frombuffer(genes, dtype=np.int8))[0]
 
     def decode(genes: np.ndarray) -> np.ndarray:
         actions = goal.everywhere(0)
         actions[:, genes.nonzero()[0]] = best_for(genes)[1]
         return codes(goal.schedule(actions).plan)
 
-    return cost_of, decode
+    return lambda genes: np.array([cost(row.tobytes()) for row in genes]), decode

@@ -8,7 +8,7 @@ shutdown cost once. Reliability is the chance of no failure in the whole horizon
 """
 
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,7 @@ from maintlab._checks import InputError
 from maintlab.hazards import Weibull
 
 ACTIONS = "-MR"  # an action's code is its place in this string
+COSTS = ("failure_cost", "maintenance_cost", "replacement_cost")
 MAX_PERIODS = 1_000
 MAX_COMPONENTS = 10_000
 # Sums and products of costs and failures stay far from overflow below this.
@@ -63,12 +64,11 @@ class Component:
             scipy_name = getattr(getattr(self.lifetime, "dist", None), "name", None)
             given = f"scipy.stats.{scipy_name}" if scipy_name else _checks.shown(self.lifetime)
             raise InputError(f"lifetime {of} must be a maintlab.Weibull; got {given}")
-        amounts = ("failure_cost", "maintenance_cost", "replacement_cost", "age")
         _checks.store(
             self,
             name=str(self.name),
             age_factor=_checks.share(f"age_factor {of}", self.age_factor),
-            **{key: _amount(f"{key} {of}", getattr(self, key)) for key in amounts},
+            **{key: _checks.amount(f"{key} {of}", getattr(self, key)) for key in (*COSTS, "age")},
         )
 
 
@@ -94,18 +94,14 @@ class Problem:
     period_length: float = 1
 
     def __post_init__(self) -> None:
-        given = self.components
-        if not isinstance(given, Iterable) or isinstance(given, str | Mapping):
-            raise InputError(f"components must be a list of Component; got {_checks.shown(given)}")
-        parts = tuple(
-            _checks.instance(f"components[{i}]", c, Component) for i, c in enumerate(given)
-        )
+        given = list(self.components) if isinstance(self.components, set) else self.components
+        parts = _checks.each("components", given, Component)
         _checks.whole("the number of components", len(parts), at_most=MAX_COMPONENTS)
         _checks.store(
             self,
             components=parts,
             periods=_checks.whole("periods", self.periods, at_most=MAX_PERIODS),
-            shutdown_cost=_amount("shutdown_cost", self.shutdown_cost),
+            shutdown_cost=_checks.amount("shutdown_cost", self.shutdown_cost),
             period_length=_checks.positive("period_length", self.period_length),
         )
         for part in parts:
@@ -128,6 +124,18 @@ class Problem:
         """How many plans there are: three choices per component in every period but the last."""
         return int(3 ** (len(self.components) * (self.periods - 1)))
 
+    @property
+    def notes(self) -> list[str]:
+        """Signs that the periods do not suit the lifetimes, such as a slip in the unit of time."""
+        notes, parts, length = [], self.components, self.period_length
+        if frail := [part.name for part in parts if part.lifetime.scale < length]:
+            notes.append(f"{frail[0]} usually fails within one period. Is a period too long?")
+        if min(part.lifetime.scale - part.age for part in parts) > 10 * self.periods * length:
+            notes.append(
+                "All lives are far longer than the plan. Is period_length in their unit of time?"
+            )
+        return notes
+
 
 def column(problem: Problem, field: str) -> np.ndarray:
     """One number of every component: a field of `Component`, or its ``shape`` or ``scale``."""
@@ -135,5 +143,12 @@ def column(problem: Problem, field: str) -> np.ndarray:
     return np.array([getattr(c.lifetime if of_lifetime else c, field) for c in problem.components])
 
 
-def _amount(name: str, value: float) -> float:
-    return _checks.number(name, _checks.non_negative(name, value), below=_LARGEST)
+def ageing(problem: Problem) -> np.ndarray:
+    """A row per component: shape, scale, age factor and age, with times counted in periods."""
+    fields, length = ("shape", "scale", "age_factor", "age"), problem.period_length
+    return np.column_stack([column(problem, f) for f in fields]) / (1, length, 1, length)
+
+
+def prices(problem: Problem) -> np.ndarray:
+    """A row per component: the cost of a failure, a maintenance and a replacement."""
+    return np.column_stack([column(problem, cost) for cost in COSTS])

@@ -1,4 +1,4 @@
-"""The best plan, with a proof. `_search` leads the search, and `_bounds` supplies its bounds."""
+"""The best plan, with a proof. The package `_exact` holds the method, and explains it."""
 
 import math
 import time
@@ -12,11 +12,11 @@ from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._progress import progress
 from maintlab.scheduling._evaluate import Schedule, codes
-from maintlab.scheduling._goal import Goal, goal_of
+from maintlab.scheduling._goal import Goal
 from maintlab.scheduling._model import Infeasible, Problem
 
 if TYPE_CHECKING:  # the search brings in numba, which importing the package should not
-    from maintlab.scheduling._search import Search
+    from maintlab.scheduling._exact._search import Search
 
 # Components times periods squared. The search's tables grow with it, and stay under 2 GB here.
 MAX_SIZE = 20_000_000
@@ -72,46 +72,35 @@ def solve(
     Infeasible
         If no plan meets the floor or the budget.
     """
-    return _solve(goal_of(problem, min_reliability, budget), time_limit)[0]
+    return solve_goal(Goal(problem, min_reliability, budget), time_limit, catch_interrupt=True)
 
 
-def solve_as_step(
-    problem: Problem, min_reliability: float | None = None, time_limit: float | None = None
-) -> Solution:
-    """`solve` as one step of a longer task, which an interrupt should end."""
-    solution, interrupted = _solve(goal_of(problem, min_reliability, None), time_limit)
-    if interrupted:
-        raise KeyboardInterrupt
-    return solution
-
-
-def _solve(goal: Goal, time_limit: float | None) -> tuple[Solution, bool]:
-    """The solution, and whether an interrupt ended the search."""
+def solve_goal(goal: Goal, time_limit: float | None, *, catch_interrupt: bool = False) -> Solution:
+    """`solve`. An interrupt is passed on by default, so that it ends a longer task as a whole."""
     problem = goal.problem
-    seconds = math.inf
-    if time_limit is not None:
-        seconds = _checks.number("time_limit", time_limit, at_least=0, infinite=True)
+    seconds = math.inf if time_limit is None else time_limit
+    seconds = _checks.number("time_limit", seconds, at_least=0, infinite=True)
     if len(goal.wearing) * problem.periods**2 > MAX_SIZE:
         raise InputError(
             f"{len(goal.wearing):,} components by {problem.periods:,} periods is too large to "
             f"solve: components times periods squared may be up to {MAX_SIZE:,}. "
             "Use fewer and longer periods"
         )
-    from maintlab.scheduling._search import load_kernels
+    from maintlab.scheduling._exact._search import load_kernels
 
     load_kernels()
     deadline = time.monotonic() + seconds
     start = goal.everywhere(2 if goal.limited else 0)
     if goal.budget is not None and goal.schedule(start).cost > goal.limit:
         start = _affordable(goal, deadline)
-    return _best_found(goal, start, lambda search: time.monotonic() > deadline)
+    return _best_found(goal, start, lambda search: time.monotonic() > deadline, catch_interrupt)
 
 
 def _best_found(
-    goal: Goal, start: np.ndarray, enough: Callable[["Search"], bool]
-) -> tuple[Solution, bool]:
+    goal: Goal, start: np.ndarray, enough: Callable[["Search"], bool], catch_interrupt: bool = False
+) -> Solution:
     """Search from the plan `start` until the proof, an interrupt, or `enough`."""
-    from maintlab.scheduling._search import Search
+    from maintlab.scheduling._exact._search import Search
 
     def tick() -> None:
         if enough(search):
@@ -119,18 +108,19 @@ def _best_found(
         if bar.update():
             bar.set_postfix_str(f"gap {_gap(goal, search.incumbent.objective, search.bound):.3%}")
 
-    search, interrupted = Search(goal, start, tick), False
+    search = Search(goal, start, tick)
     try:
         with progress("Searching", unit=" steps") as bar:
             search.run()
     except (_Enough, KeyboardInterrupt) as stop:
-        interrupted = isinstance(stop, KeyboardInterrupt)
+        if isinstance(stop, KeyboardInterrupt) and not catch_interrupt:
+            raise
     best, bound = goal.schedule(search.incumbent.best[1]), search.bound
     gap = _gap(goal, search.incumbent.objective, bound)
     if goal.budget is None:
-        return Solution(**vars(best), bound=bound if gap else best.cost, gap=gap), interrupted
+        return Solution(**vars(best), bound=bound if gap else best.cost, gap=gap)
     bound = math.exp(-bound) if gap else best.reliability
-    return Solution(**vars(best), bound=bound, gap=gap), interrupted
+    return Solution(**vars(best), bound=bound, gap=gap)
 
 
 def _affordable(goal: Goal, deadline: float) -> np.ndarray:
@@ -141,10 +131,7 @@ def _affordable(goal: Goal, deadline: float) -> np.ndarray:
         hopeless = time.monotonic() > patience and search.bound > goal.limit
         return search.incumbent.objective <= goal.limit or hopeless or time.monotonic() > deadline
 
-    unlimited = goal_of(goal.problem, None, None)
-    cheapest, interrupted = _best_found(unlimited, goal.everywhere(0), enough)
-    if interrupted:
-        raise KeyboardInterrupt
+    cheapest = _best_found(Goal(goal.problem), goal.everywhere(0), enough)
     if cheapest.cost <= goal.limit:
         return codes(cheapest.plan)[goal.wearing]
     least = f"{cheapest.cost:,.10g}"

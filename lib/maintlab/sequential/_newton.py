@@ -77,8 +77,8 @@ def _step(x: np.ndarray, excess: np.ndarray, curvature: np.ndarray) -> np.ndarra
     solved = dpotrs(factor, sides.T, lower=True)[0]
     # The share of the cost rate that the model can save is a root of a quadratic equation.
     (ee, e1), (_, ones) = (sides @ solved).tolist()
-    room = (life - e1) * (life - e1) - ee * ones
-    saving = ee / (life - e1 + room**0.5) if life > e1 and room > 0 else 0.0
+    discriminant = (life - e1) * (life - e1) - ee * ones
+    saving = ee / (life - e1 + discriminant**0.5) if life > e1 and discriminant > 0 else 0.0
     change = -scale * (solved[:, 0] + saving * solved[:, 1])
     if (x + change).min() < 0:
         change = scale * _nearest_feasible(factor, x / scale - solved[:, 0]) - x

@@ -1,8 +1,9 @@
 """The cost rate as the search sees it: for many schedules at once, and with exact derivatives.
 
 The cost of a life is C(x) = fixed + the terms of `_terms`, and the cost rate is g = C / T, where
-T is the sum of the intervals x. Past its reach, a hazard is continued by a steep ramp. A schedule
-that would rather go on for ever then comes to rest on the ramp, where it is recognised.
+T is the sum of the intervals x. A lifetime's *reach* is the greatest age at which it can be used.
+Past that, its hazard is continued by a steep straight *ramp*, as a penalty. A schedule that would
+rather go on for ever comes to rest on the ramp, and is recognised as an *overreach*.
 """
 
 import numpy as np

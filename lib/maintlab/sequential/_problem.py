@@ -5,6 +5,7 @@ A failure gets a minimal repair, and no action takes any time. A PM does two thi
 effective age by one of Kijima's rules, and it multiplies the hazard from then on.
 """
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -91,16 +92,14 @@ class Problem:
 
     def __post_init__(self) -> None:
         _store_aging(self)
-        modes = listed("other_modes", self.other_modes, "a list of FailureMode")
-        running = listed("running_cost", self.running_cost, "a list [r0, r1, ...] of coefficients")
         _checks.store(
             self,
             repair_cost=_checks.non_negative("repair_cost", self.repair_cost),
             replacement_cost=_checks.positive("replacement_cost", self.replacement_cost),
             pm_cost=_checks.non_negative("pm_cost", self.pm_cost),
             unmaintainable=_checks.share("unmaintainable", self.unmaintainable),
-            other_modes=tuple(_checks.instance(*named, FailureMode) for named in modes),
-            running_cost=tuple(_checks.non_negative(*named) for named in running),
+            other_modes=_checks.each("other_modes", self.other_modes, FailureMode),
+            running_cost=_checks.each("running_cost", self.running_cost, _checks.non_negative),
             max_age=_checks.number("max_age", self.max_age, above=0, infinite=True),
         )
 
@@ -146,17 +145,6 @@ def checked_count(problem: Problem, name: str, value: Any) -> int:
     return count
 
 
-def listed(name: str, values: Any, allowed: str) -> list[tuple[str, Any]]:
-    """The items of a list, tuple, array or Series, each with the name a message should use."""
-    if not _is_list(values):
-        raise InputError(f"{name} must be {allowed}; got {_checks.shown(values)}")
-    return [(f"{name}[{i}]", value) for i, value in enumerate(values)]
-
-
-def _is_list(values: Any) -> bool:
-    return isinstance(values, list | tuple | range) or getattr(values, "ndim", 0) == 1
-
-
 def _store_aging(mode: Problem | FailureMode) -> None:
     _checks.store(
         mode,
@@ -168,7 +156,5 @@ def _store_aging(mode: Problem | FailureMode) -> None:
 
 
 def _factor(name: str, given: Any, low: float, high: float | None) -> Factor:
-    if not _is_list(given):
-        return _checks.number(name, given, at_least=low, at_most=high)
-    values = listed(name, given, "a list")
-    return tuple(_checks.number(*named, at_least=low, at_most=high) for named in values)
+    check = functools.partial(_checks.number, at_least=low, at_most=high)
+    return _checks.each(name, given, check) if _checks.is_list(given) else check(name, given)

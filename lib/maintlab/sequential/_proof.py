@@ -37,17 +37,9 @@ def is_global(objective: Objective, point: Point) -> bool:
     """Whether either argument shows that no intervals of this count do better."""
     if not point.converged or objective.overreach(point.x):
         return False
-    return _priced(objective, point) or _convex_quadratic(objective, point)
-
-
-def _priced(objective: Objective, point: Point) -> bool:
-    total = np.zeros(objective.count)
-    for term in objective.terms:
-        prices = _prices(term, point)
-        if prices is None:
-            return False
-        total += prices
-    return bool((total >= point.rate * (1 - _TOLERANCE)).all())
+    total = sum(_prices(term, point) for term in objective.terms)
+    priced = np.all(total >= point.rate * (1 - _TOLERANCE))
+    return bool(priced) or _convex_quadratic(objective, point)
 
 
 def _convex_quadratic(objective: Objective, point: Point) -> bool:
@@ -63,22 +55,22 @@ def _is_quadratic(lifetime: Lifetime) -> bool:
     return isinstance(lifetime, Weibull) and lifetime.shape in (1, 2)
 
 
-def _prices(term: Term, point: Point) -> np.ndarray | None:
-    """The highest prices that the argument allows for a term, or None if it allows none."""
+def _prices(term: Term, point: Point) -> np.ndarray | float:
+    """The highest prices that the argument allows for a term, or -inf if it allows none."""
     lifetime, factor = term.lifetime, term.ages.factor
     if isinstance(lifetime, Weibull) and lifetime.shape >= 1:
         linear, power = lifetime.shape == 1, True
     elif isinstance(lifetime, PolynomialHazard) and min(lifetime.coefficients) >= 0:
         linear, power = not any(lifetime.coefficients[1:]), _is_quadratic(lifetime)
     else:
-        return None
+        return -np.inf
     prices, ages = term.gradient(point.x).tolist(), term.ages
     if linear or (factor.min() == 1 and np.ptp(term.weights) == 0):
         return np.array(prices)  # convex as it stands
     # The rules agree up to the first PM that leaves some age, and when no PM removes any.
     second_rule = ((ages.carry == factor) | ~ages.start.any(axis=1))[:-1].all()
     if not (power or second_rule):
-        return None
+        return -np.inf
     following = 1.0 if second_rule else factor[1:]
     ratios = (following / factor[:-1] * (1 - _ROUNDING)).tolist()
     # A step in z is a step in x over the hazard. Where a steep hazard is still next to nothing, an
@@ -89,5 +81,5 @@ def _prices(term: Term, point: Point) -> np.ndarray | None:
         if point.x[k + 1] == 0:
             prices[k + 1] = min(prices[k + 1], highest)
         elif prices[k + 1] > highest + allowed[k]:
-            return None
+            return -np.inf
     return np.array(prices)

@@ -9,11 +9,12 @@ import numpy as np
 from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._display import Result
-from maintlab.sequential._problem import Problem, checked_count, listed
+from maintlab.sequential._problem import Problem, checked_count
 from maintlab.sequential._terms import Ages, fixed_cost, multipliers, sources
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,10 +76,16 @@ class Schedule(Result):
         }
         return pd.DataFrame(columns, index=pd.RangeIndex(1, count + 1, name="interval"))
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the effective age over one life, as `plots.effective_age` does."""
+        from maintlab.sequential import plots
+
+        return plots.effective_age(self, ax=ax)
+
     def _summary(self) -> dict[str, Any]:
         return {
             "cost rate": self.cost_rate,
-            "intervals": self.intervals,
+            "intervals": [f"{length:.4g}" for length in self.intervals],
             "collapsed to zero": f"{len(self.collapsed)} of {len(self.intervals)}",
             "life": self.life,
             "failures in a life": float(self.failures.sum()),
@@ -92,9 +99,8 @@ def evaluate(problem: Problem, intervals: Sequence[float] | np.ndarray) -> Sched
     replacement. Some may be 0.
     """
     _checks.instance("problem", problem, Problem)
-    given = listed("intervals", intervals, "a list of the times between PMs")
-    checked_count(problem, "the number of intervals", len(given))
-    x = np.array([_checks.non_negative(*named) for named in given])
+    x = np.array(_checks.each("intervals", intervals, _checks.non_negative))
+    checked_count(problem, "the number of intervals", len(x))
     if not x.any():
         raise InputError("intervals must not all be 0: a life of no length has no cost rate")
     return priced(problem, x)

@@ -32,19 +32,14 @@ _BFGS_LIMIT = 100
 
 
 @dataclass(frozen=True)
-class Found:
+class Found(Point):
     """The best point of a search. If it has an `overreach`, it is no true minimum."""
 
-    point: Point
     proven: bool
     overreach: Term | None
 
-    @property
-    def rate(self) -> float:
-        return self.point.rate
 
-
-def natural_lives(sources: list[tuple[Source, Reach]], fixed: float) -> np.ndarray:
+def starting_lives(sources: list[tuple[Source, Reach]], fixed: float) -> np.ndarray:
     """Roughly, the lives to start from: the local minima of the cost rate without PM."""
     lives = np.ldexp(1.0, np.arange(-320, 320))
     rates = Objective(sources, 1, fixed).rate(lives[:, None])
@@ -63,7 +58,7 @@ def natural_lives(sources: list[tuple[Source, Reach]], fixed: float) -> np.ndarr
 
 
 def best_intervals(objective: Objective, lives: np.ndarray, thorough: bool) -> Found:
-    """Search over the lengths of the intervals, starting near the given `natural_lives`.
+    """Search over the lengths of the intervals, starting near the given `starting_lives`.
 
     Unless it is `thorough`, the search leaves out the random starts and the rearrangements.
     """
@@ -77,7 +72,7 @@ def best_intervals(objective: Objective, lives: np.ndarray, thorough: bool) -> F
     if count > 1 and objective.rate(merged) <= best.rate * (1 + TIE / 1000):
         best = descend(objective, merged)
     if is_global(objective, best):
-        return Found(best, True, None)
+        return Found(**vars(best), proven=True, overreach=None)
     for life in lives[1:]:
         best = _improved(objective, best, [life * shapes[0], stretched(objective, shapes, life)[0]])
     best = _resized(objective, best)
@@ -88,9 +83,10 @@ def best_intervals(objective: Objective, lives: np.ndarray, thorough: bool) -> F
         if best is not before:
             best = _improved(objective, best, _to_the_limit(objective, best))
     if not best.converged and count <= _BFGS_LIMIT and not objective.overreach(best.x):
-        cornered = descend_on_squares(objective, best.x + 1e-4 * best.x.mean(), "BFGS")
-        best = min(best, cornered, key=lambda point: point.rate)
-    return Found(best, is_global(objective, best), objective.overreach(best.x))
+        at_corner = descend_on_squares(objective, best.x + 1e-4 * best.x.mean(), "BFGS")
+        best = min(best, at_corner, key=lambda point: point.rate)
+    proven = is_global(objective, best)
+    return Found(**vars(best), proven=proven, overreach=objective.overreach(best.x))
 
 
 def _tapered(objective: Objective, life: float) -> np.ndarray:
@@ -193,8 +189,8 @@ def _to_the_limit(objective: Objective, best: Point) -> Iterator[np.ndarray]:
     for first, stop in sorted({(0, 1), (last, last + 1), (0, len(x))}):
         far = np.where(np.arange(len(x)) < first, x, 0.0)
         for k in range(first, stop):
-            room = min(t.reach.age * (1 + 1e-9) - t.ages.start[k] @ far for t in limited)
-            far[k] = max(room, 0)
+            longest = min(t.reach.age * (1 + 1e-9) - t.ages.start[k] @ far for t in limited)
+            far[k] = max(longest, 0)
         if objective.rate(far) < 2 * best.rate:
             yield far
 
@@ -215,28 +211,28 @@ def best_count(search: Callable[[int, int], Found], most: int, *, whole_range: b
     def consider(count: int) -> None:
         nonlocal best
         found = search(count, count)
-        if found.rate < best.rate * (1 - TIE if count > len(best.point.x) else 1 + TIE):
+        if found.rate < best.rate * (1 - TIE if count > len(best.x) else 1 + TIE):
             best = found
 
     def far_enough() -> int:
         if best.overreach:
             return _COUNTS_WITHOUT_OPTIMUM
-        return max(_FEWEST_COUNTS, 2 * len(best.point.x))
+        return max(_FEWEST_COUNTS, 2 * len(best.x))
 
     top, ranges = 1, []
     while top < most and (whole_range or top < far_enough()):
         ranges.append((top + 1, min(2 * top, most) - 1))
         top = min(2 * top, most)
         consider(top)
-    if best.overreach and len(best.point.x) == top and not whole_range:
+    if best.overreach and len(best.x) == top and not whole_range:
         return best
-    if len(best.point.x) == most > 1 and not whole_range:
+    if len(best.x) == most > 1 and not whole_range:
         consider(most - 1)
-        if len(best.point.x) == most:
+        if len(best.x) == most:
             return best
     while ranges:
         low, high = ranges.pop()
-        margin = 1 + TIE if low < len(best.point.x) else 1 - TIE
+        margin = 1 + TIE if low < len(best.x) else 1 - TIE
         if low > high or search(high, low).rate >= best.rate * margin:
             continue
         middle = (low + high) // 2

@@ -17,7 +17,7 @@ from maintlab.sequential._problem import MAX_INTERVALS, Problem, checked_count, 
 from maintlab.sequential._proof import is_global
 from maintlab.sequential._reach import Reach, reach
 from maintlab.sequential._schedule import Schedule, priced
-from maintlab.sequential._search import Found, best_count, best_intervals, natural_lives, stretched
+from maintlab.sequential._search import Found, best_count, best_intervals, starting_lives, stretched
 from maintlab.sequential._terms import Source, fixed_cost, sources
 
 # An interval below this share of the life is reported as collapsed.
@@ -84,11 +84,11 @@ def solve(
             count = min(count, _checks.whole("max_intervals", max_intervals, at_most=MAX_INTERVALS))
     with _quiet():
         costs = _costs(problem)
-        lives = natural_lives(costs, problem.replacement_cost)
+        lives = starting_lives(costs, problem.replacement_cost)
 
         def search(count: int, paid: int, thorough: bool) -> Found:
             fixed = fixed_cost(problem, paid)
-            near = lives if fixed < 2 * problem.replacement_cost else natural_lives(costs, fixed)
+            near = lives if fixed < 2 * problem.replacement_cost else starting_lives(costs, fixed)
             return best_intervals(Objective(costs, count, fixed), near, thorough)
 
         if intervals is not None:
@@ -103,8 +103,8 @@ def solve(
 
             # Rival minima are rare with constant factors, so only the winner gets a full search.
             found = best_count(counted, count, whole_range=bounded)
-            if not (found.proven or lists or len(found.point.x) > _MOST_SEARCHED_TWICE):
-                found = search(len(found.point.x), len(found.point.x), True)
+            if not (found.proven or lists or len(found.x) > _MOST_SEARCHED_TWICE):
+                found = search(len(found.x), len(found.x), True)
     solution = _solution(problem, found)
     if len(solution.intervals) == count and not bounded:
         raise NoOptimum(
@@ -125,9 +125,10 @@ def newton_on_squares(problem: Problem, intervals: int) -> Solution:
     with _quiet():
         costs, fixed = _costs(problem), fixed_cost(problem, count)
         objective = Objective(costs, count, fixed)
-        start = stretched(objective, np.ones((1, count)), natural_lives(costs, fixed)[0])[0]
+        start = stretched(objective, np.ones((1, count)), starting_lives(costs, fixed)[0])[0]
         point = descend_on_squares(objective, start, "trust-exact")
-        found = Found(point, is_global(objective, point), objective.overreach(point.x))
+        proven = is_global(objective, point)
+        found = Found(**vars(point), proven=proven, overreach=objective.overreach(point.x))
     return _solution(problem, found)
 
 
@@ -167,6 +168,5 @@ def _solution(problem: Problem, found: Found) -> Solution:
             f"there is no optimum in range: the cost rate keeps falling until {term.lifetime} is "
             f"run to age {term.reach.age:.4g}, {term.reach.ending}"
         )
-    x = found.point.x
-    schedule = priced(problem, np.where(x > _NEGLIGIBLE * x.sum(), x, 0))
-    return Solution(**vars(schedule), converged=found.point.converged, proven=found.proven)
+    schedule = priced(problem, np.where(found.x > _NEGLIGIBLE * found.x.sum(), found.x, 0))
+    return Solution(**vars(schedule), converged=found.converged, proven=found.proven)

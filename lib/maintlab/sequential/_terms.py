@@ -27,7 +27,6 @@ class Source:
 
 def sources(problem: Problem) -> list[Source]:
     """Everything in the problem that fails or costs more with age."""
-
     found, lost, price = [], problem.unmaintainable, problem.repair_cost
     if lost < 1:
         found.append(Source(problem, 1 - lost, price))

@@ -1,13 +1,23 @@
 """Alaswad (2012), chapter 3: two components over a horizon of 12, cut into n periods."""
 
 import dataclasses
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from maintlab import _checks, scheduling
+from maintlab import InputError, _checks, scheduling
 from maintlab.hazards import Weibull
 
-__all__ = ["COMPONENTS", "PRINTED_PLANS", "example", "extreme_cases", "similar_components"]
+__all__ = [
+    "COMPONENTS",
+    "PRINTED_PLANS",
+    "check_sizes",
+    "components",
+    "example",
+    "extreme_cases",
+    "similar_components",
+]
 
 COMPONENTS = (
     scheduling.Component("1", Weibull(1.5, 2), 0.4, 10, 1.5, 3),
@@ -21,6 +31,23 @@ PRINTED_PLANS = {
         "-----M----M----M-M----M---M-----R-----M-----M-------",
     ),
 }
+
+
+def components(*columns: Sequence[float]) -> list[scheduling.Component]:
+    """Two components from six pairs: shapes, scales, age factors and the three costs."""
+    if len(columns) != 6 or not all(_checks.is_list(pair) and len(pair) == 2 for pair in columns):
+        raise InputError("shapes, scales, age_factors and the three costs must each list 2 values")
+    rows = zip("12", *columns, strict=True)
+    return [
+        scheduling.Component(name, Weibull(beta, eta), *rest) for name, beta, eta, *rest in rows
+    ]
+
+
+def check_sizes(**sizes: Any) -> None:
+    """Refuse, before a long study starts, a named size that is 0 or less, or an empty list."""
+    for name, size in sizes.items():
+        for value in (list(size) or [size]) if _checks.is_list(size) else [size]:
+            _checks.positive(name, value)
 
 
 def example(periods: int) -> scheduling.Problem:

@@ -1,48 +1,45 @@
 """Dynamic programming over the ages of all components at once.
 
-Under a limit, the best plan may lie well above every Lagrangian bound, because work comes in
-whole jobs. Millions of sets of shutdowns can then have a bound that is too low to drop them, most
-of them the same stretches in another order. Branching must try each. Here partial plans that reach
-a node with the same ages meet, and only those undominated in objective and load go on. The bound
-tables keep their number small while the gap is small or the components are few.
+Partial plans that reach a node with the same ages meet, and only those undominated in objective and
+load go on. The bound tables keep their number small while the gap is small or components are few.
 
 A state is a row: its objective, load and bound, each component's age, and a bit per shutdown.
 """
 
 import numpy as np
 
-from maintlab.scheduling._bounds import Relaxation
-from maintlab.scheduling._incumbent import Incumbent
-from maintlab.scheduling._knapsack import TooManyOptions
-from maintlab.scheduling._options import undominated
+from maintlab.scheduling._exact._bounds import Relaxation
+from maintlab.scheduling._exact._incumbent import Incumbent
+from maintlab.scheduling._exact._knapsack import TooManyOptions
+from maintlab.scheduling._exact._options import undominated
 
 _OBJECTIVE, _LOAD, _BOUND, _AGES = range(4)
 _BITS = 52  # whole numbers of so many bits are exact in a float
-# Numbers in all waiting states, which then take 320 MB, and in those of one node.
+# Numbers in all waiting states, which then take 320 MB, and in those of one node, 40 MB a copy.
 _MAX_WAITING = 40_000_000
 _MAX_AT_A_NODE = 5_000_000
 
 
-def sweep(relaxed: Relaxation, incumbent: Incumbent, below: float, room: int) -> None:
-    """Settle the best plan within the limit among those whose bound is under `below`.
+def solve_jointly(relaxed: Relaxation, incumbent: Incumbent, below: float, max_states: int) -> None:
+    """Find the best plan within the limit among those whose bound is under `below`.
 
-    Raises `TooManyOptions` if a node has more than `room` states.
+    Raises `TooManyOptions` if a node has more than `max_states` states.
     """
     goal, network = relaxed.goal, relaxed.network
     count, periods, cutoff = len(goal.wearing), network.time[-1], min(below, incumbent.cutoff)
     start = np.concatenate([goal.constant, [0], goal.ageing[:, 3], np.zeros(periods // _BITS + 1)])
     waiting, last = {0: [start[None]]}, len(network.time) - 1
-    room = min(room, _MAX_AT_A_NODE // len(start))
+    max_states = min(max_states, _MAX_AT_A_NODE // len(start))
     for node in range(last):
         if node not in waiting:
             continue
-        states = _gathered(waiting.pop(node), count, room)
+        states = _merged(waiting.pop(node), count, count - 1, max_states)
         if node:
             word, bit = divmod(network.time[node], _BITS)
             states[:, _AGES + count + word] += 2.0**bit
             states[:, :_BOUND] += goal.shutdown
             for i in range(count):
-                states = _merged(_acted(relaxed, node, i, states, cutoff), count, i, room)
+                states = _merged([_acted(relaxed, node, i, states, cutoff)], count, i, max_states)
         for arc in range(network.first[node], network.first[node + 1]):
             moved = _moved(relaxed, node, arc, states, cutoff)
             if network.head[arc] == last:
@@ -56,7 +53,7 @@ def sweep(relaxed: Relaxation, incumbent: Incumbent, below: float, room: int) ->
         best = min((rows[0] for rows in waiting[last]), key=lambda row: row[_OBJECTIVE])
         words = best[_AGES + count :].astype(np.int64)
         shutdowns = np.flatnonzero(words[:, None] >> np.arange(_BITS) & 1)
-        incumbent.settle(np.concatenate([[0], shutdowns, [periods]]), relaxed.price)
+        incumbent.solve_leaf(np.concatenate([[0], shutdowns, [periods]]), relaxed.price)
 
 
 def _to_go(
@@ -86,7 +83,7 @@ def _moved(
     states[:, _OBJECTIVE] += failures @ goal.objective[:, 0]
     states[:, _LOAD] += failures @ goal.load[:, 0]
     bound = states[:, _OBJECTIVE] + relaxed.price * (states[:, _LOAD] - goal.limit)
-    bound += relaxed.tolls[:, arc].sum()
+    bound += relaxed.duals[:, arc].sum()
     for i, age in enumerate(ages.T):
         bound += _to_go(relaxed, relaxed.before, target, i, age)
     states[:, _BOUND] = bound
@@ -108,17 +105,11 @@ def _acted(relaxed: Relaxation, node: int, i: int, states: np.ndarray, cutoff: f
     return states
 
 
-def _gathered(lists: list[np.ndarray], count: int, room: int) -> np.ndarray:
-    """The states that reach a node by its several arcs."""
-    if sum(map(len, lists)) > 2 * room:
-        raise TooManyOptions
-    return _merged(np.concatenate(lists), count, count - 1, room)
-
-
-def _merged(states: np.ndarray, count: int, i: int, room: int) -> np.ndarray:
+def _merged(lists: list[np.ndarray], count: int, i: int, max_states: int) -> np.ndarray:
     """Drop each state that another beats in objective, load and component i's age alone."""
-    if len(states) > 2 * room:
+    if sum(map(len, lists)) > 2 * max_states:
         raise TooManyOptions
+    states = np.concatenate(lists)
     others = states[:, _AGES : _AGES + count].copy()
     others[:, i] = 0
     # Sorting on any mixture of the ages brings equal rows together.
@@ -126,6 +117,6 @@ def _merged(states: np.ndarray, count: int, i: int, room: int) -> np.ndarray:
     order = np.lexsort((states[:, _OBJECTIVE], states[:, _AGES + i], mixture))
     keep = np.zeros(len(order), dtype=bool)
     undominated(order, others, states[:, _OBJECTIVE].copy(), states[:, _LOAD].copy(), keep)
-    if keep.sum() > room:
+    if keep.sum() > max_states:
         raise TooManyOptions
     return states[keep]

@@ -1,10 +1,9 @@
 """One option for each component: the least total objective whose total load is within a limit.
 
-This is the multiple-choice knapsack problem. At any price, a choice's objective is at least the
-Lagrangian bound plus its options' excesses over their components' best priced values. A choice
-that beats a known one thus has a total excess below the gap between that one and the bound. The
-components are merged one by one, keeping the undominated totals within a small slack, and the
-slack widens until it covers the gap.
+An option's reduced cost is its priced cost less that of its component's best. A choice's objective
+is at least the Lagrangian bound plus its reduced costs, so to beat a known choice these must add up
+to less than the gap. The components are merged one by one, keeping the undominated totals whose
+reduced cost is within a small *slack*, and the slack widens until it covers the gap.
 """
 
 import bisect
@@ -12,10 +11,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from maintlab.scheduling._goal import TOLERANCE
+from maintlab.scheduling._goal import TOLERANCE, Tick
 
-# The most partial choices that one merge may form.
-_MAX_PAIRS = 4_000_000
+_MAX_PAIRS = 4_000_000  # partial choices that one merge may form: 32 MB for each of its arrays
 
 
 class TooManyOptions(Exception):
@@ -41,10 +39,10 @@ def best_choice(options: np.ndarray, limit: float, to_beat: float) -> list[int] 
     rows, (objectives, loads) = np.arange(len(options)), options.transpose(2, 0, 1)
     if loads.min(axis=1).sum() > limit:
         return None
-    # The best price is 0, or one at which a component is torn between two options.
+    # The best price is 0, or one at which a component has two options of equal priced cost.
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        torn = (objectives[:, None] - objectives[..., None]) / (loads[..., None] - loads[:, None])
-    prices = np.unique(np.append(torn[(torn > 0) & (torn < 1e100)], 0)).tolist()
+        ties = (objectives[:, None] - objectives[..., None]) / (loads[..., None] - loads[:, None])
+    prices = np.unique(np.append(ties[(ties > 0) & (ties < 1e100)], 0)).tolist()
 
     def within(place: int) -> bool:
         cheapest = (objectives + (prices[place] + prices[place + 1]) / 2 * loads).argmin(axis=1)
@@ -63,29 +61,25 @@ def best_choice(options: np.ndarray, limit: float, to_beat: float) -> list[int] 
 
 
 def choose(
-    options: Sequence[np.ndarray],
-    price: float,
-    limit: float,
-    slack: float,
-    tick: Callable[[], None],
+    options: Sequence[np.ndarray], price: float, limit: float, slack: float, tick: Tick
 ) -> list[int] | None:
-    """The best choice within `limit` among those with a total excess of up to `slack`, if any.
+    """The best choice within `limit` among those with a reduced cost of up to `slack`, if any.
 
     `options[i]` has a row of objective and load for each option of component i.
     """
-    excesses = [(priced := rows @ (1.0, price)) - priced.min() for rows in options]
+    reduced = [(priced := rows @ (1.0, price)) - priced.min() for rows in options]
     # Components with few options go first, which keeps the lists short for longest.
-    order = sorted(range(len(options)), key=lambda i: np.count_nonzero(excesses[i] <= slack))
+    order = sorted(range(len(options)), key=lambda i: np.count_nonzero(reduced[i] <= slack))
     to_come = sum(rows[:, 1].min() for rows in options)
-    objective, load, excess, steps = np.zeros(1), np.zeros(1), np.zeros(1), []
+    objective, load, used, steps = np.zeros(1), np.zeros(1), np.zeros(1), []
     for i in order:
         tick()
         to_come -= options[i][:, 1].min()
-        ranked = np.argsort(excesses[i], kind="stable")
-        counts = np.searchsorted(excesses[i][ranked], slack - excess, side="right")
+        ranked = np.argsort(reduced[i], kind="stable")
+        counts = np.searchsorted(reduced[i][ranked], slack - used, side="right")
         if counts.sum() > _MAX_PAIRS:
             raise TooManyOptions
-        earlier, rank = spread(counts)
+        earlier, rank = index_pairs(counts)
         option = ranked[rank]
         objective = objective[earlier] + options[i][option, 0]
         load = load[earlier] + options[i][option, 1]
@@ -96,7 +90,7 @@ def choose(
         record = np.minimum.accumulate(objective[keep])
         keep = keep[np.append(True, objective[keep][1:] < record[:-1] * (1 - 1e-14))]
         objective, load = objective[keep], load[keep]
-        excess = excess[earlier[keep]] + excesses[i][option[keep]]
+        used = used[earlier[keep]] + reduced[i][option[keep]]
         steps.append((i, earlier[keep].astype(np.int32), option[keep].astype(np.int32)))
     choice, state = [0] * len(options), len(objective) - 1
     for i, earlier, option in reversed(steps):
@@ -104,7 +98,7 @@ def choose(
     return choice
 
 
-def spread(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def index_pairs(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Every pair of j and a whole number below `counts[j]`."""
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]

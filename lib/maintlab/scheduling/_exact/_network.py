@@ -1,18 +1,16 @@
 """Sets of shutdown periods as the paths of a network.
 
-A node is the end of a period, and an arc joins one shutdown to the next. The first node is time 0
-and the last is the horizon; neither is a shutdown. Nodes are ordered so that arcs lead forwards.
+The first node is time 0 and the last is the horizon. Nodes are ordered so that arcs lead forwards.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from maintlab.scheduling._knapsack import spread
+from maintlab.scheduling._exact._knapsack import index_pairs
 
 
-@dataclass(frozen=True)
-class Network:
+class Network(NamedTuple):
     """Node v is at `time[v]`, and its arcs lead to the nodes `head[first[v]:first[v + 1]]`."""
 
     time: np.ndarray
@@ -26,11 +24,6 @@ class Network:
         return cls(*(np.ascontiguousarray(a, dtype=np.int64) for a in (time, first, head)))
 
     @property
-    def arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The network as the kernels take it."""
-        return self.time, self.first, self.head
-
-    @property
     def tail(self) -> np.ndarray:
         """The node that each arc leaves."""
         return np.repeat(np.arange(len(self.time)), np.diff(self.first))
@@ -41,8 +34,8 @@ class Network:
         joined[self.time[self.tail], self.time[self.head]] = True
         return joined
 
-    def with_memory(self) -> tuple["Network", np.ndarray]:
-        """The same paths, with a node for each way into a node, and each new arc's old one.
+    def line_graph(self) -> tuple["Network", np.ndarray]:
+        """The same paths, with a node for each arc into a shutdown; and each new arc's old one.
 
         Components that must agree on the new arcs agree on longer stretches of their paths.
         """
@@ -52,7 +45,7 @@ class Network:
         was = np.concatenate([[0], self.head[inner], [last]])
         leads_to = np.full(len(self.head), len(was) - 1)
         leads_to[inner] = 1 + np.arange(len(inner))
-        tail, rank = spread(np.diff(self.first)[was])
+        tail, rank = index_pairs(np.diff(self.first)[was])
         arc = self.first[was[tail]] + rank
         return Network.of(self.time[was], tail, leads_to[arc]), arc
 

@@ -1,9 +1,7 @@
 """Branch and bound over the paths of a network, from the first shutdown to the last.
 
-A branch is a path from time 0 with, for each component, the labels that can still matter. Its
-bound adds, over the components, the least of a label's exact cost so far plus the tabulated cost
-to go. Branches grow in batches, the most promising first. A search that never returns for the
-others is a beam search; one that does is a proof.
+A branch holds, for each component, the labels that can still matter. Branches grow in batches, the
+most promising first. A beam search never returns for the others; a proof does.
 """
 
 import math
@@ -11,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from maintlab.scheduling import _labels
-from maintlab.scheduling._bounds import Relaxation
-from maintlab.scheduling._incumbent import Incumbent
-from maintlab.scheduling._knapsack import spread
+from maintlab.scheduling._exact import _labels
+from maintlab.scheduling._exact._bounds import Relaxation
+from maintlab.scheduling._exact._incumbent import Incumbent
+from maintlab.scheduling._exact._knapsack import index_pairs
 
 # Labels in one batch. It keeps a step under a tenth of a second and a batch under about 10 MB.
 _BATCH_LABELS = 300_000
@@ -37,8 +35,8 @@ class Outcome:
     """What a search leaves to be known."""
 
     left_out: float  # the least bound of the paths that it did not follow
-    least_whole: float = math.inf  # the least bound of the whole paths that it reached
-    grown: int = 0  # the number of branches
+    least_leaf: float = math.inf  # the least bound of the leaves that it reached
+    branches: int = 0  # how many it grew
 
 
 def search(
@@ -68,16 +66,16 @@ def search(
             stack.pop()
         head = network.head[arc]
         stops = np.column_stack([batch.stops[parent], network.time[head]])
-        whole = head == len(network.time) - 1
-        for child in np.flatnonzero(whole):
+        leaf = head == len(network.time) - 1
+        for child in np.flatnonzero(leaf):
             if bound[child] < incumbent.cutoff:
-                incumbent.settle(stops[child], relaxed.price)
-        outcome.least_whole = bound[whole].min(initial=outcome.least_whole)
-        outcome.grown += take
-        if not whole.all():
-            children = parent[~whole], arc[~whole], cutoff - bound[~whole]
+                incumbent.solve_leaf(stops[child], relaxed.price)
+        outcome.least_leaf = bound[leaf].min(initial=outcome.least_leaf)
+        outcome.branches += take
+        if not leaf.all():
+            children = parent[~leaf], arc[~leaf], cutoff - bound[~leaf]
             extended = _extend(relaxed, batch, *children)
-            stack.append(_branches(relaxed, stops[~whole], head[~whole], *extended, cutoff))
+            stack.append(_branches(relaxed, stops[~leaf], head[~leaf], *extended, cutoff))
     return outcome
 
 
@@ -95,7 +93,7 @@ def _extend(
         component = relaxed.goal.ageing[i], relaxed.rates[i], grid.points[i], grid.reach[i]
         _labels.extend_labels(
             *(network.time, network.head, batch.node),
-            *(*component, relaxed.tolls[i], relaxed.after[i]),
+            *(*component, relaxed.duals[i], relaxed.after[i]),
             *(start, rows, parent, arc, slack),
             *(new_start, new_rows, shares[i], worked),
         )
@@ -118,12 +116,12 @@ def _branches(
     """
     grid, network = relaxed.grid, relaxed.network
     total = shares.sum(axis=0) + relaxed.goal.offset(relaxed.price)
-    parent, rank = spread(np.diff(network.first)[node] * (worked & (total < cutoff)))
+    parent, rank = index_pairs(np.diff(network.first)[node] * (worked & (total < cutoff)))
     arc, bound = network.first[node[parent]] + rank, total[parent]
     alive = np.arange(len(arc))
     for i, (start, rows) in enumerate(labels):
         relaxed.tick()
-        own = grid.failures[i], grid.later[i], relaxed.rates[i, 0], relaxed.tolls[i]
+        own = grid.failures[i], grid.later[i], relaxed.rates[i, 0], relaxed.duals[i]
         children: tuple = shares[i], parent, arc, alive, bound, cutoff
         kept = _labels.raise_bounds(
             network.time, network.head, node, *own, relaxed.before[i], start, rows, *children

@@ -8,27 +8,27 @@ another is no worse in age, objective and load, or if it cannot end within the p
 import numpy as np
 from numba import njit
 
-from maintlab.scheduling._bounds import Relaxation
-from maintlab.scheduling._knapsack import TooManyOptions
+from maintlab.scheduling._exact._bounds import Relaxation
+from maintlab.scheduling._exact._knapsack import TooManyOptions
 
-# Labels of one component, over all shutdowns. The first size nearly always does.
-_ROOMS = (2_000, 40_000, 400_000)
+# Labels of one component, over all shutdowns. The first size nearly always does; the last is 22 MB.
+_CAPACITIES = (2_000, 40_000, 400_000)
 _AGE, _OBJECTIVE, _LOAD, _ORIGIN = range(4)
 
 
 def near_best(relaxed: Relaxation, i: int, ceiling: float) -> tuple[np.ndarray, np.ndarray]:
     """Component i's undominated plans whose priced cost is up to `ceiling`.
 
-    `relaxed` is a single path without tolls. Returns the plans' objectives and loads, and their
+    `relaxed` is a single path without duals. Returns the plans' objectives and loads, and their
     actions at the shutdowns.
     """
     goal, stops, grid = relaxed.goal, relaxed.network.time, relaxed.grid
     component = goal.ageing[i], goal.objective[i], goal.load[i], grid.points[i], grid.reach[i]
-    for room in _ROOMS:
+    for capacity in _CAPACITIES:
         relaxed.tick()
-        labels = np.empty((room, 4))
+        labels = np.empty((capacity, 4))
         start, end = _list(stops, *component, relaxed.after[i], relaxed.price, ceiling, labels)
-        if end < room:
+        if end < capacity:
             actions = np.empty((end - start, len(stops) - 2), dtype=np.int8)
             _trace(labels, start, actions)
             return labels[start:end, _OBJECTIVE : _LOAD + 1].copy(), actions
@@ -44,25 +44,22 @@ def _trace(labels: np.ndarray, start: int, actions: np.ndarray) -> None:
 
 
 @njit("i8(f8[:, ::1], i8, f8, f8, i8)", cache=True, nogil=True)
-def _admit(stairs: np.ndarray, steps: int, objective: float, load: float, label: int) -> int:
-    """Put a point on a staircase of undominated points. Returns its steps, or -1 if dominated."""
-    place, high = 0, steps
-    while place < high:
-        middle = (place + high) // 2
-        place, high = (middle + 1, high) if stairs[middle, 0] < objective else (place, middle)
-    for near in range(max(place - 1, 0), min(place + 1, steps)):
-        if stairs[near, 0] <= objective * (1 + 1e-14) and stairs[near, 1] <= load * (1 + 1e-14):
+def _admit(front: np.ndarray, size: int, objective: float, load: float, label: int) -> int:
+    """Put a point on a Pareto front, kept by objective. Returns its size, or -1 if dominated."""
+    place = int(np.searchsorted(front[:size, 0], objective))
+    for near in range(max(place - 1, 0), min(place + 1, size)):
+        if front[near, 0] <= objective * (1 + 1e-14) and front[near, 1] <= load * (1 + 1e-14):
             return -1
     end = place
-    while end < steps and stairs[end, 1] >= load:
+    while end < size and front[end, 1] >= load:
         end += 1
     shift = place + 1 - end
-    for moved in range(steps - end if shift else 0):
-        step = steps - 1 - moved if shift > 0 else end + moved
+    for moved in range(size - end if shift else 0):
+        entry = size - 1 - moved if shift > 0 else end + moved
         for field in range(3):
-            stairs[step + shift, field] = stairs[step, field]
-    stairs[place, 0], stairs[place, 1], stairs[place, 2] = objective, load, label
-    return steps + shift
+            front[entry + shift, field] = front[entry, field]
+    front[place, 0], front[place, 1], front[place, 2] = objective, load, label
+    return size + shift
 
 
 @njit(cache=True, nogil=True)
@@ -73,13 +70,13 @@ def undominated(
 
     A group is a run of points with equal rows in `groups`.
     """
-    stairs, steps = np.empty((len(order), 3)), 0
+    front, size = np.empty((len(order), 3)), 0
     for place, j in enumerate(order):
         for field in range(groups.shape[1] if place else 0):
             if groups[j, field] != groups[order[place - 1], field]:
-                steps = 0
-        more = _admit(stairs, steps, objective[j], load[j], j)
-        keep[j], steps = more >= 0, steps if more < 0 else more
+                size = 0
+        more = _admit(front, size, objective[j], load[j], j)
+        keep[j], size = more >= 0, size if more < 0 else more
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -97,7 +94,7 @@ def _list(
 ) -> tuple[int, int]:
     """Fill `labels`, shutdown by shutdown. Returns the range of the last ones, if they fit."""
     shape, scale, factor = part[0], part[1], part[2]
-    stairs = np.empty((len(labels), 3))
+    front = np.empty((len(labels), 3))
     labels[0, _AGE], labels[0, _OBJECTIVE], labels[0, _LOAD] = part[3], 0.0, 0.0
     start, end = 0, 1
     for stage in range(1, len(stops)):
@@ -109,17 +106,17 @@ def _list(
             labels[j, _LOAD] += loads[0] * failures
         if stage == len(stops) - 1:
             break
-        steps, new, to_go = 0, end, after[stage]
+        size, new, to_go = 0, end, after[stage]
         for j in range(start, end):  # replacements first: they are the youngest
             objective, load = labels[j, _OBJECTIVE] + objectives[2], labels[j, _LOAD] + loads[2]
             if objective + price * load + to_go[0] <= ceiling:
-                more = _admit(stairs, steps, objective, load, j)
-                steps = steps if more < 0 else more
-        if new + steps >= len(labels):
+                more = _admit(front, size, objective, load, j)
+                size = size if more < 0 else more
+        if new + size >= len(labels):
             return start, len(labels)
-        for step in range(steps):
-            labels[new, _AGE], labels[new, _ORIGIN] = 0.0, 3 * stairs[step, 2] + 2
-            labels[new, _OBJECTIVE], labels[new, _LOAD] = stairs[step, 0], stairs[step, 1]
+        for entry in range(size):
+            labels[new, _AGE], labels[new, _ORIGIN] = 0.0, 3 * front[entry, 2] + 2
+            labels[new, _OBJECTIVE], labels[new, _LOAD] = front[entry, 0], front[entry, 1]
             new += 1
         idle, worked, cell, last = start, start, 0, reach[stops[stage]] - 1
         while idle < end:  # then the maintained and the idle labels, merged by age
@@ -137,11 +134,11 @@ def _list(
                 least += above / width * (to_go[cell + 1] - least)
             if objective + price * load + least > ceiling:
                 continue
-            more = _admit(stairs, steps, objective, load, j)
+            more = _admit(front, size, objective, load, j)
             if more >= 0:
                 labels[new, _AGE], labels[new, _ORIGIN] = age, 3 * j + action
                 labels[new, _OBJECTIVE], labels[new, _LOAD] = objective, load
-                steps, new = more, new + 1
+                size, new = more, new + 1
                 if new == len(labels):
                     return start, new
         start, end = end, new

@@ -14,39 +14,38 @@ from numba import njit
 from numpy import ndarray
 
 AGE, POWER, COST, TAG = range(4)
-MAX_LABELS = 128
-_DAMPING = 0.8  # the share of the way to equal regrets that one pass goes
+# The columns of a `part`.
+SHAPE, SCALE, FACTOR, START, FACTOR_POWER, START_POWER = range(6)
+MAX_LABELS = 128  # in one hull, to fix the size of buffers; `_hull` stays valid beyond it
+# The share of the way to equal min-marginals that one pass goes. A node's arcs all move at once,
+# each as if the others stood still, so it stops short of a full step as a precaution.
+_DAMPING = 0.8
 _kernel = njit(cache=True, nogil=True, error_model="numpy")
 
 
 @_kernel
-def _run(source: ndarray, run: int, toll: float, part: ndarray, rate: float, out: ndarray) -> None:
+def _run(source: ndarray, run: int, dual: float, part: ndarray, rate: float, out: ndarray) -> None:
     """Age the labels by `run` periods, at `rate` per failure."""
     for j in range(len(source)):
         age = source[j, AGE] + run
-        power = (age / part[1]) ** (part[0] - 1)
-        failures = (power * age - source[j, POWER] * source[j, AGE]) / part[1]
+        power = (age / part[SCALE]) ** (part[SHAPE] - 1)
+        failures = (power * age - source[j, POWER] * source[j, AGE]) / part[SCALE]
         out[j, AGE], out[j, POWER] = age, power
-        out[j, COST] = source[j, COST] + rate * failures + toll
+        out[j, COST] = source[j, COST] + rate * failures + dual
 
 
 @_kernel
 def _act(source: ndarray, part: ndarray, rates: ndarray, out: ndarray) -> int:
     """The labels after a shutdown, tagged 3 * the earlier label + the action, and their count."""
-    count, factor, cheapest = len(source), part[2], 0
-    for j in range(count):
-        if source[j, COST] < source[cheapest, COST]:
-            cheapest = j
+    count, factor, cheapest = len(source), part[FACTOR], source[:, COST].argmin()
     out[0, AGE] = out[0, POWER] = 0.0
     out[0, COST], out[0, TAG] = source[cheapest, COST] + rates[2], 3 * cheapest + 2
     idle = worked = 0
     while idle < count:
         k = 1 + idle + worked
         if worked < count and factor * source[worked, AGE] < source[idle, AGE]:
-            out[k, AGE], out[k, POWER] = (
-                factor * source[worked, AGE],
-                part[4] * source[worked, POWER],
-            )
+            out[k, AGE] = factor * source[worked, AGE]
+            out[k, POWER] = part[FACTOR_POWER] * source[worked, POWER]
             out[k, COST], out[k, TAG] = source[worked, COST] + rates[1], 3 * worked + 1
             worked += 1
         else:
@@ -62,7 +61,7 @@ def _hull(source: ndarray, part: ndarray, out: ndarray) -> int:
 
     If they do not fit, the last takes the cost of the cheapest: that keeps every bound valid.
     """
-    x, kept = POWER if part[0] > 2 else AGE, 0
+    x, kept = POWER if part[SHAPE] > 2 else AGE, 0
     for j in range(len(source)):
         if kept and source[j, COST] >= out[kept - 1, COST]:
             continue
@@ -89,7 +88,7 @@ def _place(age: float, power: float, part: ndarray, points: ndarray) -> float:
         span -= half
     if low == len(points) - 1 or points[low + 1, 1] <= points[low, 1]:
         return low
-    above = (power if part[0] > 2 else age) - points[low, 1]
+    above = (power if part[SHAPE] > 2 else age) - points[low, 1]
     return low + min(max(above / (points[low + 1, 1] - points[low, 1]), 0.0), 1.0)
 
 
@@ -115,33 +114,29 @@ def cheapest_plans(
     origin = np.empty((stages, MAX_LABELS))
     for i in range(len(ageing)):
         part, count = ageing[i], 1
-        labels[0, AGE], labels[0, POWER], labels[0, COST] = part[3], part[5], 0.0
+        labels[0, AGE], labels[0, POWER], labels[0, COST] = part[START], part[START_POWER], 0.0
         for stage in range(stages):
             _run(labels[:count], stops[stage + 1] - stops[stage], 0.0, part, rates[i, 0], labels)
             if stage < stages - 1:
                 count = _hull(acted[: _act(labels[:count], part, rates[i], acted)], part, labels)
-                for j in range(count):
-                    origin[stage, j] = labels[j, TAG]
-        best = 0
-        for j in range(count):
-            if labels[j, COST] < labels[best, COST]:
-                best = j
+                origin[stage, :count] = labels[:count, TAG]
+        best = int(labels[:count, COST].argmin())
         total += labels[best, COST]
         for stage in range(stages - 2, -1, -1):
             best, actions[i, stage] = divmod(int(origin[stage, best]), 3)
-        age = part[3]
+        age = part[START]
         for stage in range(stages):
             end = age + (stops[stage + 1] - stops[stage])
-            counts[i, 0] += (end / part[1]) ** part[0] - (age / part[1]) ** part[0]
+            counts[i, 0] += (end / part[SCALE]) ** part[SHAPE] - (age / part[SCALE]) ** part[SHAPE]
             age = end
             if stage < stages - 1 and actions[i, stage]:
                 counts[i, actions[i, stage]] += 1
-                age = end * part[2] if actions[i, stage] == 1 else 0.0
+                age = end * part[FACTOR] if actions[i, stage] == 1 else 0.0
     return total
 
 
 @_kernel
-def balance_tolls(
+def update_duals(
     node: int,
     time: ndarray,
     first: ndarray,
@@ -151,59 +146,51 @@ def balance_tolls(
     points: ndarray,
     reach: ndarray,
     before: ndarray,
-    tolls: ndarray,
+    duals: ndarray,
     arrived: ndarray,
     arrivals: ndarray,
     through: ndarray,
     cutoff: float,
 ) -> None:
-    """Balance the tolls of the arcs out of `node`, close those that reach `cutoff`, and go on.
+    """Average the min-marginals of the arcs out of `node`, and close those that reach `cutoff`.
 
     `arrived[i, v]` holds the `arrivals[i, v]` labels with which component i reaches node v.
-    `through[i, v]` is its least cost over whole paths that enter v from a node already passed.
+    `through[i, v]` is its least cost over complete paths that enter v from a node already passed.
     """
-    count, arcs, room = len(rates), first[node + 1] - first[node], arrived.shape[2]
+    count, arcs, capacity = len(rates), first[node + 1] - first[node], arrived.shape[2]
     using, baseline = np.empty((count, arcs)), np.empty(count)
-    ran, spare = np.empty((room, 4)), np.empty((2 * room + 1, 4))
+    ran, spare = np.empty((capacity, 4)), np.empty((2 * capacity + 1, 4))
     for i in range(count):
-        part, here, best, avoiding = ageing[i], arrived[i, node], np.inf, np.inf
+        part, here, best = ageing[i], arrived[i, node], np.inf
         if node > 0 and arrivals[i, node]:
             acted = _act(here[: arrivals[i, node]], part, rates[i], spare)
             arrivals[i, node] = _hull(spare[:acted], part, here)
         for a in range(arcs):
-            target, toll, least = head[first[node] + a], tolls[i, first[node] + a], np.inf
-            if toll < np.inf:
-                _run(
-                    here[: arrivals[i, node]],
-                    time[target] - time[node],
-                    toll,
-                    part,
-                    rates[i, 0],
-                    ran,
-                )
+            target, dual, least = head[first[node] + a], duals[i, first[node] + a], np.inf
+            if dual < np.inf:
+                run = time[target] - time[node]
+                _run(here[: arrivals[i, node]], run, dual, part, rates[i, 0], ran)
                 usable = points[i, : reach[i, time[target]]]
                 for j in range(arrivals[i, node]):
                     place = _place(ran[j, AGE], ran[j, POWER], part, usable)
                     least = min(least, ran[j, COST] + _read(before[i, target], place))
             using[i, a], best = least, min(best, least)
-        for other in range(node + 1, len(time)):
-            avoiding = min(avoiding, through[i, other])
-        baseline[i] = min(avoiding, best)
+        baseline[i] = min(through[i, node + 1 :].min(), best)
     for a in range(arcs):
-        arc, total, regret = first[node] + a, 0.0, 0.0
+        arc, total, mean_marginal = first[node] + a, 0.0, 0.0
         for i in range(count):
             total += using[i, a]
-            regret += (using[i, a] - baseline[i]) / count
+            mean_marginal += (using[i, a] - baseline[i]) / count
         for i in range(count):
             if total >= cutoff:
-                tolls[i, arc] = np.inf
+                duals[i, arc] = np.inf
                 continue
-            change = _DAMPING * (regret - (using[i, a] - baseline[i]))
-            tolls[i, arc] += change
+            change = _DAMPING * (mean_marginal - (using[i, a] - baseline[i]))
+            duals[i, arc] += change
             target, new = head[arc], arrivals[i, node]
             through[i, target] = min(through[i, target], using[i, a] + change)
             run, there, old = time[target] - time[node], arrived[i, target], arrivals[i, target]
-            _run(arrived[i, node, :new], run, tolls[i, arc], ageing[i], rates[i, 0], ran)
+            _run(arrived[i, node, :new], run, duals[i, arc], ageing[i], rates[i, 0], ran)
             j = k = 0
             while j + k < new + old:  # merge the two lists by age
                 take = k == old or (j < new and ran[j, AGE] < there[k, AGE])
@@ -221,7 +208,7 @@ def raise_bounds(
     failures: ndarray,
     later: ndarray,
     rate: float,
-    tolls: ndarray,
+    duals: ndarray,
     before: ndarray,
     start: ndarray,
     labels: ndarray,
@@ -250,7 +237,7 @@ def raise_bounds(
                 upper = rate * failures[run, cell + 1] + _read(onward, later[run, cell + 1])
                 value += (labels[j, TAG] - cell) * (upper - value)
             least = min(least, labels[j, COST] + value)
-        bound[child] += least + tolls[arc[child]] - share[branch]
+        bound[child] += least + duals[arc[child]] - share[branch]
         if bound[child] < cutoff:
             alive[kept] = child
             kept += 1
@@ -266,7 +253,7 @@ def extend_labels(
     rates: ndarray,
     points: ndarray,
     reach: ndarray,
-    tolls: ndarray,
+    duals: ndarray,
     after: ndarray,
     start: ndarray,
     labels: ndarray,
@@ -290,7 +277,7 @@ def extend_labels(
     for child in range(len(parent)):
         branch, target, end = parent[child], head[arc[child]], new_start[child]
         own, run = labels[start[branch] : start[branch + 1]], time[target] - time[node[branch]]
-        _run(own, run, tolls[arc[child]], part, rates[0], ran)
+        _run(own, run, duals[arc[child]], part, rates[0], ran)
         count, usable = _act(ran[: len(own)], part, rates, acted), points[: reach[time[target]]]
         best, to_go, kept = np.inf, after[target], _hull(acted[:count], part, ran)
         for j in range(kept):

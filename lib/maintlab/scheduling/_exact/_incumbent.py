@@ -1,15 +1,14 @@
-"""The best plan known so far, and the best plan for a given set of shutdowns."""
+"""The best plan known so far, and the best plan for a leaf: a given set of shutdowns."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from maintlab.scheduling import _knapsack, _labels
-from maintlab.scheduling._bounds import Grid, Relaxation, make_grid
-from maintlab.scheduling._goal import TOLERANCE, Goal
-from maintlab.scheduling._network import one_set
-from maintlab.scheduling._options import near_best
+from maintlab.scheduling._exact import _knapsack, _labels
+from maintlab.scheduling._exact._bounds import Grid, Relaxation, make_grid
+from maintlab.scheduling._exact._network import one_set
+from maintlab.scheduling._exact._options import near_best
+from maintlab.scheduling._goal import TOLERANCE, Goal, Tick
 
 # Stops times components in one kernel call, so that the clock is read often enough.
 _STAGES = 20_000
@@ -18,14 +17,14 @@ _MAX_WEIGHT = 1e5
 
 
 class Incumbent:
-    """Keeps the best plan within the limit. `tick` is called often, and may raise to stop."""
+    """Keeps the best plan within the limit."""
 
-    def __init__(self, goal: Goal, actions: np.ndarray, tick: Callable[[], None]) -> None:
+    def __init__(self, goal: Goal, actions: np.ndarray, tick: Tick) -> None:
         self.goal, self.tick = goal, tick
         first = goal.schedule(actions)
         self.best = float(goal.measure(first.cost, first.failures)[0]), actions
-        self.unsettled = math.inf  # the least bound of a set that `settle` had to give up
-        self._settled: set[bytes] = set()
+        self.unsolved = math.inf  # the least bound of a set that `solve_leaf` had to give up
+        self._solved: set[bytes] = set()
         self._grids: dict[int, Grid] = {}
 
     @property
@@ -39,19 +38,19 @@ class Incumbent:
         return self.objective * (1 - TOLERANCE)
 
     @property
-    def even_price(self) -> float:
+    def reference_price(self) -> float:
         """The price at which the load weighs as much as the objective."""
-        return self.objective / self.goal.room if self.goal.limited else 0.0
+        return self.objective / self.goal.capacity if self.goal.limited else 0.0
 
     @property
     def max_price(self) -> float:
         """The highest price at which bounds keep their digits."""
-        return _MAX_WEIGHT * self.even_price
+        return _MAX_WEIGHT * self.reference_price
 
     def grid(self, fineness: int) -> Grid:
         """The grid of ages. Coarse ones are kept, and of the finer ones the last."""
         if fineness not in self._grids:
-            self._grids = {f: grid for f, grid in self._grids.items() if f <= 4}
+            self._grids = {f: grid for f, grid in self._grids.items() if f <= 4}  # leaves use 4
             self._grids[fineness] = make_grid(self.goal, fineness, self.tick)
         return self._grids[fineness]
 
@@ -88,15 +87,15 @@ class Incumbent:
         always = np.arange(self.goal.problem.periods + 1)
         return self._cheapest(always, price)[2] + self.goal.offset(price)
 
-    def appraise(self, stops: np.ndarray, price: float, *, fully: bool) -> tuple[float, float]:
+    def dual_bound(self, stops: np.ndarray, price: float, *, fully: bool) -> tuple[float, float]:
         """The Lagrangian bound of a set of shutdowns and its price, searching from `price`.
 
         The bound is concave in the price, and each plan met is a tangent. The next price is where
-        the tangents on the two sides of the limit cross. Unless `fully`, the search stops as soon
-        as the set is known to be of no use. Plans that are met are offered.
+        the tangents on the two sides of the limit cross (Kelley's cutting planes). Unless `fully`,
+        the search stops once the set is known to be of no use. Plans that are met are offered.
         """
         best, sides, stride, top = (-math.inf, price), {}, 1.1, self.max_price
-        for _ in range(60):
+        for _ in range(60):  # a guard only: the bound is valid at any price
             objective, over, bound = self._priced(stops, price)
             best = max(best, (bound, price))
             if (over <= 0 and price == 0) or (bound >= self.cutoff and not fully):
@@ -110,20 +109,20 @@ class Incumbent:
             elif over <= 0:
                 price = price / stride if stride < 1e4 else 0.0
             elif price < top:
-                price = min(price * stride or self.even_price, top)
+                price = min(price * stride or self.reference_price, top)
             else:
                 break
-            stride = min(stride * stride, 1e6)
+            stride = min(stride * stride, 1e6)  # small at first, as `price` is usually close
         return best
 
-    def settle(self, stops: np.ndarray, price: float) -> None:
+    def solve_leaf(self, stops: np.ndarray, price: float) -> None:
         """Find the best plan with these shutdowns, if it beats the incumbent."""
-        if stops.tobytes() in self._settled:
+        if stops.tobytes() in self._solved:
             return
-        bound, price = self.appraise(stops, price, fully=False)
+        bound, price = self.dual_bound(stops, price, fully=False)
         if bound < self.cutoff:
             self._close_gap(stops, price, bound)
-            self._settled.add(stops.tobytes())
+            self._solved.add(stops.tobytes())
 
     def _close_gap(self, stops: np.ndarray, price: float, proven: float) -> None:
         """List each component's plans near its best, and choose among them as a knapsack."""
@@ -136,17 +135,14 @@ class Incumbent:
         bound = least + goal.offset(price, len(stops) - 2)
         try:
             for slack in _knapsack.widening(bound, count, lambda: self.objective):
-                lists = [
-                    near_best(relaxed, i, (found[i] + slack) * (1 + 1e-11)) for i in range(count)
-                ]
+                ceilings = (found + slack) * (1 + 1e-11)
+                lists = [near_best(relaxed, i, ceiling) for i, ceiling in enumerate(ceilings)]
                 options = [totals for totals, _ in lists]
                 choice = _knapsack.choose(options, price, goal.limit - fixed[1], slack, self.tick)
                 if choice is not None:
                     actions = np.array([a[c] for (_, a), c in zip(lists, choice, strict=True)])
-                    objective = fixed[0] + sum(
-                        t[c, 0] for t, c in zip(options, choice, strict=True)
-                    )
-                    self._offer(stops, actions, objective)
+                    objective = sum(t[c, 0] for t, c in zip(options, choice, strict=True))
+                    self._offer(stops, actions, fixed[0] + objective)
                 proven = max(proven, bound + slack)
         except _knapsack.TooManyOptions:
-            self.unsettled = min(self.unsettled, proven)
+            self.unsolved = min(self.unsolved, proven)

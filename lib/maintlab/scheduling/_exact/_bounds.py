@@ -1,36 +1,30 @@
 """Lower bounds on every plan whose shutdowns are a path of a network.
 
-Let each component choose its own path. The components are then independent, and dynamic
-programming over node and age gives each one's least priced cost.
-
 Ages are real numbers, and the tables hold only a grid of them. Under any fixed plan, the failures
 to come from age v are a sum of integrals of (c v + s) ** (shape - 1), with c and s not negative.
 That is concave in the coordinate v if shape <= 2, and in the coordinate v ** (shape - 1) otherwise
 (Minkowski's inequality). The least of concave functions is concave, so interpolating linearly in
 that coordinate never overstates a cost, and errs only by the square of the grid's step.
 
-The bound is weak where components disagree about the path. Tolls mend it: each component pays its
-own toll for an arc, and an arc's tolls add up to its shutdown cost. No common path changes in
-cost, so the bound holds however they are shared. `Relaxation.balance` moves them, node by node,
-until the components regret each arc equally (dual decomposition by min-marginal averaging). On
-the way it finds arcs through which nothing can beat the best known plan, and closes them.
+The bound is weak where components disagree about the path. A component's *min-marginal* of an arc
+is what it loses by having to use that arc. Dual ascent moves the duals, node by node, until all
+components have the same min-marginals (min-marginal averaging).
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
 
-from maintlab.scheduling import _labels
-from maintlab.scheduling._goal import Goal
-from maintlab.scheduling._network import Network
+from maintlab.scheduling._exact import _labels
+from maintlab.scheduling._exact._network import Network
+from maintlab.scheduling._goal import Goal, Tick
 
 # The cost to go from a node whose arcs are all closed. Infinity cannot be interpolated.
 _DEAD_END = 1e250
-_LABELS_AT_A_NODE = 32
+_LABELS_AT_A_NODE = 32  # in dual ascent, to save memory; a hull that overflows only weakens a bound
 _STRIDE = 50_000_000  # table entries that a kernel may visit before the clock is read again
-# Averaging alone stalls short of the best tolls; carrying on in the last direction gets past that.
+# Averaging alone can stall short of the best duals, so each pass repeats this share of the last.
 _MOMENTUM = 0.8
 
 
@@ -66,7 +60,7 @@ def grid_ages(periods: int, age: float, fineness: int) -> np.ndarray:
     return np.unique(np.concatenate(pieces))
 
 
-def make_grid(goal: Goal, fineness: int, tick: Callable[[], None]) -> Grid:
+def make_grid(goal: Goal, fineness: int, tick: Tick) -> Grid:
     """The grids of all wearing components."""
     runs = np.arange(goal.problem.periods + 1.0)
     rows = {age: grid_ages(len(runs) - 1, age, fineness) for age in set(goal.ageing[:, 3])}
@@ -98,9 +92,9 @@ def make_grid(goal: Goal, fineness: int, tick: Callable[[], None]) -> Grid:
 class Relaxation:
     """The bound of one network at one price.
 
-    `before[i, v, g]` and `after[i, v, g]` are component i's least priced cost to go, tolls
-    included, from node v and grid point g, before and after its action there. The `tolls[i, arc]`
-    start as equal shares; those of a closed arc are infinite.
+    `before[i, v, g]` and `after[i, v, g]` are component i's least priced cost to go, duals
+    included, from node v and grid point g, before and after its action there. The `duals[i, arc]`
+    start as equal shares; those of a closed arc are infinite. `rates` is as from `Goal.rates`.
     """
 
     def __init__(
@@ -109,17 +103,17 @@ class Relaxation:
         grid: Grid,
         network: Network,
         price: float,
-        tick: Callable[[], None],
-        tolls: np.ndarray | None = None,
+        tick: Tick,
+        duals: np.ndarray | None = None,
     ) -> None:
         self.goal, self.grid, self.network, self.price = goal, grid, network, price
         self.rates, self.tick = goal.rates(price), tick
         count, nodes = len(self.rates), len(network.time)
-        if tolls is None:
+        if duals is None:
             share = goal.shutdown @ (1.0, price) / count
-            tolls = np.tile(share * (network.head < nodes - 1), (count, 1))
-        self.tolls = tolls
-        self._balanced: np.ndarray | None = None  # the tolls as the last pass left them
+            duals = np.tile(share * (network.head < nodes - 1), (count, 1))
+        self.duals = duals
+        self._averaged: np.ndarray | None = None  # the duals as the last pass left them
         self.before, self.after = np.empty((2, count, nodes, grid.points.shape[1]))
         self._tabulate()
 
@@ -142,46 +136,46 @@ class Relaxation:
     def _tabulate(self) -> None:
         for i, rates in enumerate(self.rates):
             tables = self.before[i], self.after[i]
-            _fill(self.network, self.grid, i, (rates, self.tolls[i], *tables), self.tick)
+            _fill(self.network, self.grid, i, (rates, self.duals[i], *tables), self.tick)
 
-    def balance(self, cutoff: float) -> None:
-        """Raise the bound by one pass over the tolls. Close arcs whose bound reaches `cutoff`."""
+    def ascend(self, cutoff: float) -> None:
+        """Raise the bound by one pass over the duals. Close arcs whose bound reaches `cutoff`."""
         size = self.before.shape[:2]
         arrived, arrivals = np.empty((*size, _LABELS_AT_A_NODE, 4)), np.zeros(size, dtype=np.int64)
         arrived[:, 0, 0], arrivals[:, 0] = self.start_labels, 1
         fixed = self.goal.ageing, self.rates, self.grid.points, self.grid.reach, self.before
-        changing = self.tolls, arrived, arrivals, np.full(size, np.inf)
+        changing = self.duals, arrived, arrivals, np.full(size, np.inf)
         cutoff -= self.goal.offset(self.price)
         for node in range(size[1] - 1):
             self.tick()
-            _labels.balance_tolls(node, *self.network.arrays, *fixed, *changing, cutoff)
-        balanced = np.where(np.isfinite(self.tolls), self.tolls, 0)
-        if self._balanced is not None:
-            self.tolls += _MOMENTUM * (balanced - self._balanced)
-        self._balanced = balanced
+            _labels.update_duals(node, *self.network, *fixed, *changing, cutoff)
+        averaged = np.where(np.isfinite(self.duals), self.duals, 0)
+        if self._averaged is not None:
+            self.duals += _MOMENTUM * (averaged - self._averaged)
+        self._averaged = averaged
         self._tabulate()
 
 
-def start_costs(
-    goal: Goal, grid: Grid, network: Network, price: float, tick: Callable[[], None]
+def count_bounds(
+    goal: Goal, grid: Grid, network: Network, counts: list[int], price: float, tick: Tick
 ) -> np.ndarray:
-    """The components' least priced costs, without shutdowns, from each node at time 0."""
+    """The bound of each of the `counts` of a `counted_shutdowns` network. It needs no duals."""
     before, after = np.empty((2, len(network.time), grid.points.shape[1]))
     free, starts = np.zeros(len(network.head)), np.flatnonzero(network.time == 0)
     total = np.zeros(len(starts))
     for i, rates in enumerate(goal.rates(price)):
         _fill(network, grid, i, (rates, free, before, after), tick)
         total += after[starts, grid.reach[i, 0] - 1]
-    return total
+    return total + [goal.offset(price, count) for count in counts]
 
 
-def _fill(network: Network, grid: Grid, i: int, rest: tuple, tick: Callable[[], None]) -> None:
+def _fill(network: Network, grid: Grid, i: int, rest: tuple, tick: Tick) -> None:
     """Run `_backward` for component i, a few nodes at a time if the tables are large."""
     own: tuple = grid.failures[i], grid.later[i], grid.maintained[i], grid.reach[i]
     step = 1 + _STRIDE // grid.later[i].size
     for stop in range(len(network.time), 0, -step):
         tick()
-        _backward(max(stop - step, 0), stop, *(network.arrays + own + rest))
+        _backward(max(stop - step, 0), stop, *network, *own, *rest)
 
 
 @njit(cache=True, nogil=True)
@@ -196,7 +190,7 @@ def _backward(
     maintained: np.ndarray,
     reach: np.ndarray,
     rates: np.ndarray,
-    tolls: np.ndarray,
+    duals: np.ndarray,
     before: np.ndarray,
     after: np.ndarray,
 ) -> None:
@@ -210,14 +204,14 @@ def _backward(
         for g in range(cells):
             best[g] = _DEAD_END if node < len(time) - 1 else 0.0
         for arc in range(first[node], first[node + 1]):
-            toll, run = tolls[arc], time[head[arc]] - time[node]
-            if toll < np.inf:
+            dual, run = duals[arc], time[head[arc]] - time[node]
+            if dual < np.inf:
                 onward, expected, place = before[head[arc]], failures[run], later[run]
                 for g in range(cells):
                     cell = np.uint32(place[g])
                     low = onward[cell]
                     to_go = low + (place[g] - cell) * (onward[cell + np.uint32(1)] - low)
-                    best[g] = min(best[g], toll + failure * expected[g] + to_go)
+                    best[g] = min(best[g], dual + failure * expected[g] + to_go)
         best[cells] = best[cells - 1]
         for g in range(cells):
             cell = np.uint32(maintained[g])
