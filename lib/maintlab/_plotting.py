@@ -1,9 +1,11 @@
 """What every ``plots`` module needs."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+else:
+    Axes = Any  # for annotations, which should not cost the import of Matplotlib
 
 
 def axes(ax: "Axes | None", size: tuple[float, float] | None = None) -> "Axes":

@@ -22,6 +22,18 @@ from maintlab._checks import InputError
 __all__ = ["Lifetime", "PolynomialHazard", "Weibull", "as_lifetime", "virtual_age"]
 
 
+class _InstanceMethod:
+    """A method hidden from its class, lest a subclass's dataclass field take it as a default."""
+
+    def __init__(self, method: Any) -> None:
+        self.method = method
+
+    def __get__(self, instance: Any, owner: Any = None) -> Any:
+        if instance is None:
+            raise AttributeError(self.method.__name__)
+        return self.method.__get__(instance)
+
+
 class Lifetime(ABC):
     """The time to the first failure of a new unit."""
 
@@ -66,6 +78,19 @@ class Lifetime(ABC):
         """The age by which a new unit has failed with the given probability."""
         return self.inverse_cumulative_hazard(-np.log1p(-np.asarray(probability, dtype=float)))
 
+    @_InstanceMethod
+    def mean(self) -> float:
+        """The mean life of a new unit: the age at which H reaches an exponential draw, averaged."""
+        from scipy.integrate import quad
+
+        age = self.inverse_cumulative_hazard
+        with np.errstate(all="ignore"):
+            if not age(600) * self.survival(age(600)) < 1e-9 * age(1):
+                raise InputError(
+                    f"the mean of {self} is unknown: its tail is too heavy, or cut off"
+                )
+        return quad(lambda h: age(h) * math.exp(-h), 0, 600, points=(1, 10, 40), epsabs=0)[0]
+
 
 @dataclass(frozen=True)
 class Weibull(Lifetime):
@@ -107,6 +132,9 @@ class Weibull(Lifetime):
 
     def inverse_cumulative_hazard(self, value: ArrayLike) -> Any:
         return self.scale * np.asarray(value, dtype=float) ** (1 / self.shape)
+
+    def mean(self) -> float:
+        return self.scale * math.gamma(1 + 1 / self.shape)
 
 
 @dataclass(frozen=True)
@@ -183,6 +211,9 @@ class _ScipyLifetime(Lifetime):
                 total[lost] = self._far_tail(t[lost])
         return total[()]
 
+    def mean(self) -> float:
+        return float(self.distribution.mean())
+
     def _far_tail(self, age: Any) -> Any:
         """H where the survival function underflows: the density integrated over log age."""
 
@@ -197,9 +228,8 @@ class _ScipyLifetime(Lifetime):
     def hazard(self, age: ArrayLike) -> Any:
         with np.errstate(divide="ignore", invalid="ignore"):
             total = self.cumulative_hazard(age)
-            return np.where(total < np.inf, np.exp(self.distribution.logpdf(age) + total), np.inf)[
-                ()
-            ]
+            hazard = np.exp(self.distribution.logpdf(age) + total)
+        return np.where(total < np.inf, hazard, np.inf)[()]
 
     def inverse_cumulative_hazard(self, value: ArrayLike) -> Any:
         target = np.asarray(value, dtype=float)

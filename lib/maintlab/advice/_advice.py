@@ -9,6 +9,7 @@ import pandas as pd
 
 from maintlab import _checks, fitting
 from maintlab._display import Result
+from maintlab._plotting import Axes
 from maintlab.advice._outlook import Outlook
 from maintlab.advice._statement import Statement
 
@@ -66,6 +67,7 @@ class Advice(Result):
     refits: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
     _outlook: Outlook | None = field(default=None, repr=False)
+    _time_unit: str = field(default="time units", repr=False)
 
     def sensitivity(self, ratios: Any = (0.02, 0.05, 0.1, 0.2, 0.5, 1.0)) -> pd.DataFrame:
         """The best interval (infinite for none) and its saving under the fitted model, if a PM
@@ -74,6 +76,15 @@ class Advice(Result):
         ratios = [_checks.positive("a ratio", ratio) for ratio in np.ravel(ratios).tolist()]
         rows = [(ratio, *self._outlook.best(ratio)) for ratio in ratios if self._outlook]
         return pd.DataFrame(rows, columns=["pm_to_failure_cost", "interval", "saving"])
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw what each PM interval saves."""
+        from maintlab.advice import plots
+
+        return plots.saving(self, time_unit=self._time_unit, ax=ax)
+
+    def __str__(self) -> str:
+        return str(replace(self.statement, points=self.notes))
 
     def _repr_html_(self) -> str:
         return replace(self.statement, points=self.notes)._repr_html_()

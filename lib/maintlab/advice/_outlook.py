@@ -25,13 +25,13 @@ class Outlook:
         from scipy.interpolate import CubicSpline
 
         self.model, self.rule, self.grid, self.no_pm = model, rule, grid, no_pm
-        rates = np.maximum(_rates.rates(model, rule, grid, cycles), 1e-30 * no_pm)
-        self._spline = CubicSpline(np.log(grid), np.log(rates[0]))
-        self._pms = CubicSpline(np.log(grid), rates[1] * grid)  # between 0 and 1
+        failures, pms = np.maximum(_rates.rates(model, rule, grid, cycles), 1e-30 * no_pm)
+        # PM per interval lies between 0 and 1.
+        self._spline = CubicSpline(np.log(grid), [np.log(failures), pms * grid], axis=1)
 
     def rates(self, interval: Any) -> tuple[Any, Any]:
-        x = np.log(interval)
-        return np.exp(np.minimum(self._spline(x), 400)), np.clip(self._pms(x), 0, 1) / interval
+        log_failures, pms = self._spline(np.log(interval))
+        return np.exp(np.minimum(log_failures, 400)), np.clip(pms, 0, 1) / interval
 
     def saving(self, interval: Any, ratio: float) -> Any:
         failures, pms = self.rates(interval)

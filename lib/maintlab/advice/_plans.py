@@ -7,6 +7,7 @@ import pandas as pd
 
 from maintlab import scheduling
 from maintlab._display import Result
+from maintlab._plotting import Axes
 from maintlab._warnings import a_few
 from maintlab.advice._statement import Statement, amount, percent
 
@@ -34,6 +35,13 @@ class PlanAdvice(Result):
     alternatives: Mapping[str, scheduling.Schedule] = field(repr=False)
     statement: Statement = field(repr=False)
     options: pd.DataFrame = field(repr=False)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the best plan."""
+        return scheduling.plots.schedule(self.best, ax=ax)
+
+    def __str__(self) -> str:
+        return str(self.statement)
 
     def _repr_html_(self) -> str:
         return self.statement._repr_html_()

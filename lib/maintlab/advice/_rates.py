@@ -18,8 +18,9 @@ import functools
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
+
+from maintlab._histories import mean_rates
 
 RULES = ("since_pm", "since_stop")
 
@@ -41,19 +42,22 @@ class Model(NamedTuple):
 
 def rates(model: Model, rule: str, intervals: np.ndarray, cycles: int) -> np.ndarray:
     """The long-run rates of failures (row 0) and of PM (row 1) at each interval."""
-    draws, restart = _hypercube(cycles), rule == "since_stop"
-    settings = (model.shape, model.kijima, model.age_factor, model.pm_age_factor, restart)
-    found = [_simulate(*settings, x / model.scale, draws, 6 * cycles) for x in intervals]
-    return np.array(found).T / model.scale
+    shape, scale, *effects = model
+    draws, since_stop = _hypercube(cycles), rule == "since_stop"
+    found = [
+        mean_rates(shape, (*effects, x / scale, since_stop), draws, 6 * cycles) for x in intervals
+    ]
+    return np.array(found).T / scale
 
 
 def rate_without_pm(model: Model, service_life: float, cycles: int) -> float:
     """The mean failure rate of a unit that starts new and runs for `service_life` without PM."""
-    life, settings = service_life / model.scale, (model.shape, model.kijima, model.age_factor)
+    life = service_life / model.scale
     if model.age_factor == 1:
         return math.exp(min((model.shape - 1) * math.log(life), 300)) / model.scale
     most = 6 * cycles if life == math.inf else 1_000_000
-    return _simulate(*settings, 0.0, False, life, _hypercube(cycles), most)[0] / model.scale
+    rules = (model.kijima, model.age_factor, 0.0, life, False)  # a new unit after each life
+    return mean_rates(model.shape, rules, _hypercube(cycles), most)[0] / model.scale
 
 
 @functools.lru_cache(maxsize=4)
@@ -62,41 +66,3 @@ def _hypercube(cycles: int) -> np.ndarray:
     tail = np.arange(cycles, 0, -1) / cycles
     means = -np.diff(tail * (1 - np.log(tail)), append=0) * cycles
     return np.random.default_rng(0).permuted(np.tile(means[:, None], 8), axis=0)
-
-
-@numba.njit(cache=True, nogil=True)
-def _simulate(
-    shape: float,
-    kijima: int,
-    age_factor: float,
-    pm_age_factor: float,
-    restart: bool,
-    interval: float,
-    draws: np.ndarray,
-    most: int,
-) -> tuple[float, float]:
-    """The two rates at scale 1, from a cycle (PM to PM) per row of `draws`, or `most` runs."""
-    cycles, width = draws.shape
-    # After an imperfect PM the age takes some cycles to forget that it started at 0.
-    warm_up = int(min(-7 / math.log(min(pm_age_factor, 0.999)), cycles)) if pm_age_factor else 0
-    age = hazard = uptime = 0.0
-    pms = runs = 0
-    for cycle in range(-warm_up, cycles):
-        if cycle == 0:
-            hazard, uptime, pms, runs = 0.0, 0.0, 0, 0
-        due, k = interval, 0
-        while runs < most:
-            draw, before = draws[(cycle + 101 * (k // width)) % cycles, k % width], age**shape
-            run = max((before + draw) ** (1 / shape) - age, 0.0)
-            runs, k = runs + 1, k + 1
-            if run >= due:
-                hazard += (age + due) ** shape - before
-                uptime, pms, age = uptime + due, pms + 1, pm_age_factor * (age + due)
-                break
-            hazard, uptime = hazard + draw, uptime + run
-            age = age + age_factor * run if kijima == 1 else age_factor * (age + run)
-            due = interval if restart else due - run
-        if cycle >= 0 and runs >= 4 * cycles:
-            break
-    uptime = max(uptime, 1e-100)
-    return hazard / uptime, pms / uptime if restart else 1 / interval

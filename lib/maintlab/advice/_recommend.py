@@ -3,7 +3,7 @@
 The model with the lowest AIC gives the rates of failures and of PM at each interval (`_rates`).
 Each stop is charged its cost, downtime included, or else its duration. The interval with the least
 charge per unit of *running* time is the candidate; without costs that is the one with the highest
-availability. Every bootstrap model (`_bootstrap`) is then asked what the candidate would save.
+availability. Every bootstrap model (`Fit.refits`) is then asked what the candidate would save.
 
 The saving is over no PM. If repairs keep the age in check (renewal, Kijima II) that is a long-run
 rate. Otherwise the failure rate of a wearing unit grows without end, and against that any PM would
@@ -12,25 +12,23 @@ rate, which forgoes the fresh start and so errs against PM.
 """
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from maintlab import _checks, availability, fitting
 from maintlab._checks import InputError
+from maintlab._progress import progress
 from maintlab._warnings import warn
-from maintlab.advice import _bootstrap, _rates, _wording
+from maintlab.advice import _rates, _wording
 from maintlab.advice._advice import DOES_NOT_PAY, PAYS, TOO_LITTLE_DATA, Advice
 from maintlab.advice._outlook import LEAST_SAVING, NOTABLE_SAVING, Outlook
 from maintlab.advice._rates import Model
 from maintlab.advice._statement import Statement
-from maintlab.fitting import _fit
-from maintlab.fitting._likelihood import MODELS
-from maintlab.tables._read import Source
+from maintlab.tables import Source
 
+MIN_FAILURES = 10
 MAX_RESAMPLES = 10_000
 _RANGE = (0.05, 0.95)
 _CYCLES, _REFIT_CYCLES = 20_000, 500
@@ -48,13 +46,14 @@ def recommend(
     time_unit: str = "time units",
     resamples: int = 400,
     seed: int = 1,
+    goal: str = "cost",
 ) -> Advice:
     """Recommend a PM interval from a failure log, or say that PM does not pay, or may not.
 
     Parameters
     ----------
     log
-        What `fitting.read_log` returns, or anything that it reads without options.
+        What `records.read_log` returns, or anything that it reads without options.
     costs
         Of a repair, a PM and a unit of downtime. Without them, availability is maximised.
     repair_time, pm_time
@@ -69,40 +68,39 @@ def recommend(
         What the statement calls the log's unit of time.
     resamples, seed
         Of the bootstrap.
+    goal
+        "availability" sets the `costs` aside.
     """
+    if _checks.one_of("goal", goal, ("cost", "availability")) == "availability":
+        costs = None
     times = np.array(
         [_checks.non_negative("repair_time", repair_time), _checks.non_negative("pm_time", pm_time)]
     )
     charges = _charges(costs, times)
-    model = _checks.one_of("model", model, [*MODELS, "best"])
     if service_life is not None:
         service_life = _checks.positive("service_life", service_life)
     resamples = _checks.whole("resamples", resamples, at_least=20, at_most=MAX_RESAMPLES)
-    seed, log = _checks.seed(seed), fitting.read_log(log)
-    found = Advice(TOO_LITTLE_DATA, Statement())
+    seed, ratio = _checks.seed(seed), float(charges[1] / charges[0])
+    found = Advice(TOO_LITTLE_DATA, Statement(), _time_unit=str(time_unit))
     try:
-        fits, _ = _fit.fit_models(log, list(MODELS) if model == "best" else [model], pm_age_factor)
-        fit, ratio = fits[0], float(charges[1] / charges[0])
-        found = replace(found, fit=fit, models=_fit.aic_table(fits), notes=fit.notes)
-        if fit.failures < _fit.FEW_FAILURES:
+        fit = fitting.fit(log, model, pm_age_factor=pm_age_factor)
+        found = replace(found, fit=fit, models=fit.models(), notes=fit.notes)
+        if fit.failures < MIN_FAILURES:
             raise fitting.TooLittleData(
-                f"the log has {fit.failures} failures, and advice needs {_fit.FEW_FAILURES} or more"
+                f"the log has {fit.failures} failures, and advice needs {MIN_FAILURES} or more"
             )
-        draws = _bootstrap.refits(fits, pm_age_factor, resamples, seed)
-        reach = max(float(log["time"].max()), 2 * fit._likelihood.runs.longest_without_pm)
-        found, outlook = _assess(found, fit, draws, ratio, service_life, reach)
+        found, outlook = _assess(found, fit, fit.refits(resamples, seed=seed), ratio, service_life)
     except fitting.TooLittleData as error:
-        found = replace(found, statement=_wording.too_few(str(error)))
-    else:
-        found = replace(
-            found,
-            options=_options(outlook, ratio, log, times, charges if costs else None),
-            statement=_wording.answer(found, outlook, ratio, bool(costs), str(time_unit)),
-            notes=(*fit.notes, *_wording.cautions(found, fit, times[0])),
-        )
-    for note in found.notes:
+        return replace(found, statement=_wording.too_few(str(error)))
+    cautions = _wording.cautions(found, fit, times[0])
+    for note in cautions:
         warn(note)
-    return found
+    return replace(
+        found,
+        options=_options(outlook, ratio, fit.log, times, charges if costs else None),
+        statement=_wording.answer(found, outlook, ratio, bool(costs), str(time_unit)),
+        notes=(*fit.notes, *cautions),
+    )
 
 
 def _charges(costs: availability.Costs | None, times: np.ndarray) -> np.ndarray:
@@ -121,19 +119,19 @@ def _charges(costs: availability.Costs | None, times: np.ndarray) -> np.ndarray:
 
 
 def _assess(
-    found: Advice,
-    fit: fitting.Fit,
-    draws: Iterable[tuple[str, Model]],
-    ratio: float,
-    service_life: float | None,
-    reach: float,
+    found: Advice, fit: fitting.Fit, draws: pd.DataFrame, ratio: float, service_life: float | None
 ) -> tuple[Advice, Outlook]:
-    """`found` with its verdict and the figures behind it. `reach` is the default service life."""
+    """`found` with its verdict and the figures behind it."""
+    if draws.empty:
+        raise fitting.TooLittleData("no bootstrap refit of the log has a regular maximum")
+    reach = max(float(fit.log["time"].max()), 2 * fit.longest_without_pm)  # the default life
 
     def life(model: Model) -> float:
         return service_life or (math.inf if model.settles else reach)
 
-    model = _bootstrap.model_of(fit)
+    model = Model(
+        fit.lifetime.shape, fit.lifetime.scale, fit.kijima, fit.age_factor, fit.pm_age_factor
+    )
     top = life(model) if life(model) < math.inf else max(reach, 4 * model.scale)
     bottom = min(model.scale * min(ratio, 0.1), top) / 10
     grid = np.geomspace(bottom, top, math.ceil(6 * math.log(top / bottom)))
@@ -146,26 +144,27 @@ def _assess(
     rules = _rates.RULES if model.settles else _rates.RULES[:1]
     outlooks = [Outlook(model, rule, grid, no_pm, _CYCLES) for rule in rules]
     candidates = [outlook.best(ratio)[0] for outlook in outlooks]
-
-    rows: list[list[dict[str, Any]]] = [[] for _ in rules]
-    curves: list[list[np.ndarray]] = [[] for _ in rules]
     shown, coarse = np.geomspace(bottom, top, 200), np.geomspace(bottom, top, len(grid) // 2)
-    for name, draw in draws:
-        base = _rates.rate_without_pm(draw, life(draw), _REFIT_CYCLES)
-        for i, (rule, candidate) in enumerate(zip(rules, candidates, strict=True)):
-            other = Outlook(draw, rule, coarse, base, _REFIT_CYCLES)
-            best = dict(zip(("best_interval", "best_saving"), other.best(ratio), strict=True))
-            saving = float(other.saving(candidate, ratio)) if candidate < math.inf else 0.0
-            rows[i].append({"model": name, **draw._asdict(), **best, "saving": saving})
-            curves[i].append(other.saving(shown, ratio))
-    if not rows[0]:
-        raise fitting.TooLittleData("no bootstrap refit of the log has a regular maximum")
-    # The rule that does better over all the refits; the plain one unless the gain is real.
-    means = [np.mean([row["saving"] for row in each]) for each in rows]
-    i = int(means[-1] > means[0] + LEAST_SAVING / 2)
-    outlook, refits = outlooks[i], pd.DataFrame(rows[i]).drop(columns="kijima")
 
-    lower, upper = np.quantile(curves[i], _RANGE, axis=0)
+    others: dict[str, list[Outlook]] = {rule: [] for rule in rules}
+    with progress("Pricing", len(draws), " refits") as bar:
+        for draw in map(Model._make, draws[list(Model._fields)].itertuples(index=False)):
+            base = _rates.rate_without_pm(draw, life(draw), _REFIT_CYCLES)
+            for rule in rules:
+                others[rule].append(Outlook(draw, rule, coarse, base, _REFIT_CYCLES))
+            bar.update()
+    savings = [
+        [other.saving(candidate, ratio) if candidate < math.inf else 0.0 for other in others[rule]]
+        for rule, candidate in zip(rules, candidates, strict=True)
+    ]
+    # The rule that does better over all the refits; the plain one unless the gain is real.
+    i = int(np.mean(savings[-1]) > np.mean(savings[0]) + LEAST_SAVING / 2)
+    outlook, refits = outlooks[i], draws.drop(columns="kijima")
+    refits[["best_interval", "best_saving"]] = [other.best(ratio) for other in others[outlook.rule]]
+    refits["saving"] = savings[i]
+
+    curves = [other.saving(shown, ratio) for other in others[outlook.rule]]
+    lower, upper = np.quantile(curves, _RANGE, axis=0)
     failures, pms = outlook.rates(shown)
     curve = {"interval": shown, "saving": outlook.saving(shown, ratio), "lower": lower}
     curve |= {"upper": upper, "failure_rate": failures, "pm_rate": pms}

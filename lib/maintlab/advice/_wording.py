@@ -74,18 +74,18 @@ def answer(advice: Advice, outlook: Outlook, ratio: float, costed: bool, unit: s
 
 def cautions(advice: Advice, fit: Fit, repair_time: float) -> list[str]:
     """What the advice rests on that the log does not show."""
-    notes, runs = [], fit._likelihood.runs
-    if repair_time * fit.failures > runs.length.sum():
+    notes = []
+    if repair_time * fit.failures > fit.log.groupby("unit")["time"].max().sum():
         notes.append(
             "The repair time is longer than the mean running time between failures. Is it in the "
             "log's unit of time?"
         )
     if advice.verdict == PAYS:
-        if not runs.runs_on_after(runs.pm):
+        if not fit.runs_after_pm:
             effect = f"leaves {percent(fit.pm_age_factor)} of a unit's age"
             effect = effect if fit.pm_age_factor else "makes a unit as good as new"
             notes.append(f"The log has no running after a PM. That a PM {effect} is an assumption.")
-        if advice.interval > runs.longest_without_pm:
+        if advice.interval > fit.longest_without_pm:
             notes.append(
                 "No unit in the log has run as long as the advised interval without PM, so it "
                 "rests on the model alone. Review it as the units get older."

@@ -1,21 +1,17 @@
 """The figure of a recommendation."""
 
 import math
-from typing import TYPE_CHECKING
 
 from maintlab import _checks
 from maintlab._checks import InputError
-from maintlab._plotting import axes, literal
+from maintlab._plotting import Axes, axes, literal
 from maintlab.advice._advice import Advice
 from maintlab.advice._statement import rounded
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = ["saving"]
 
 
-def saving(advice: Advice, *, time_unit: str = "time units", ax: "Axes | None" = None) -> "Axes":
+def saving(advice: Advice, *, time_unit: str = "time units", ax: Axes | None = None) -> Axes:
     """What each PM interval saves over no PM, with its 90% range. Below zero, PM loses."""
     curve, outlook = _checks.instance("advice", advice, Advice).curve, advice._outlook
     if outlook is None:

@@ -11,9 +11,7 @@ from maintlab.hazards import Lifetime, Weibull
 
 @functools.lru_cache(maxsize=16)
 def fast_inverse(lifetime: Lifetime) -> Callable[[Any], Any]:
-    """The Weibull's closed form, or else a spline of log age over log H, good to about 1e-9."""
-    if isinstance(lifetime, Weibull):
-        return lifetime.inverse_cumulative_hazard
+    """A spline of log age over log H, good to about 1e-9."""
     from scipy.interpolate import CubicSpline
 
     levels = np.arange(-40, 32, 0.01)
@@ -30,10 +28,10 @@ def fast_inverse(lifetime: Lifetime) -> Callable[[Any], Any]:
 
 
 def exact_inverse(lifetime: Lifetime, value: Any) -> Any:
-    """`fast_inverse`, with the spline's error taken out by one Newton step."""
-    age = fast_inverse(lifetime)(value)
+    """The Weibull's closed form, or `fast_inverse` with its error taken out by one Newton step."""
     if isinstance(lifetime, Weibull):
-        return age
+        return lifetime.inverse_cumulative_hazard(value)
+    age = fast_inverse(lifetime)(value)
     with np.errstate(all="ignore"):
         step = (lifetime.cumulative_hazard(age) - value) / lifetime.hazard(age)
     return np.minimum(np.where(abs(step) < 1e-4 * age, age - step, age), lifetime.max_age)

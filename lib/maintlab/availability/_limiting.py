@@ -16,6 +16,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -34,9 +35,17 @@ def limiting(unit: Unit, pm: AgePolicy | None = None) -> float:
     return 1 - long_run(unit, pm, warn=True)[0]
 
 
-def cost_rate(unit: Unit, costs: Costs, pm: AgePolicy | None = None) -> float:
-    """The long-run cost of repairs, PM and downtime per unit of time."""
-    return long_run(unit, pm, _checks.instance("costs", costs, Costs), warn=True)[1]
+def cost_rate(unit: Unit, costs: Costs, pm: AgePolicy | None = None, *, ages: Any = None) -> Any:
+    """The long-run cost of repairs, PM and downtime per unit of time.
+
+    With `ages` it is an array: the cost if `pm` starts at each of them instead of at its own age.
+    Without `pm`, that PM takes no time and renews the unit.
+    """
+    pm, costs = policy(unit, pm), _checks.instance("costs", costs, Costs)
+    if ages is None:
+        return long_run(unit, pm, costs, warn=True)[1]
+    rates = [cost_rate(unit, costs, replace(pm, age=age)) for age in np.ravel(ages).tolist()]
+    return np.reshape(rates, np.shape(ages))[()]
 
 
 def long_run(

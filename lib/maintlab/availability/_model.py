@@ -45,6 +45,13 @@ class Unit:
             kijima=_checks.one_of("kijima", self.kijima, (1, 2)),
         )
 
+    @classmethod
+    def from_fit(cls, fit: Any, *, repair_time: Any) -> "Unit":
+        """The unit that fails, and is repaired, as a result of `fitting.fit` says."""
+        if not all(hasattr(fit, name) for name in ("lifetime", "age_factor", "kijima")):
+            raise InputError(f"fit must be a result of fitting.fit; got {_checks.shown(fit)}")
+        return cls(fit.lifetime, fit.age_factor, repair_time, fit.kijima)
+
 
 @dataclass(frozen=True)
 class AgePolicy:

@@ -3,7 +3,7 @@ summarises it in section 2.2.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._display import Result
+from maintlab._plotting import Axes, axes
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class DecayCurve(Result):
 
 @dataclass(frozen=True, eq=False)
 class Replacement(Result):
-    """The cheapest replacement interval and its cost rate; `cost_rates` has one for each time.
+    """The cheapest replacement interval and its cost rate; `cost_rates` has one for each `time`.
 
     `interval` is infinite unless the cost has risen again by 0.1% at the last time given, since a
     smaller dip may be noise. `cost_rate` is then the cost at that time.
@@ -37,6 +38,14 @@ class Replacement(Result):
     interval: float
     cost_rate: float
     cost_rates: np.ndarray
+    time: np.ndarray | None = field(default=None, repr=False)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the cost rate of each interval, up to three times the least."""
+        ax = axes(ax)
+        ax.plot(np.asarray(self.time), self.cost_rates, self.interval, self.cost_rate, "ko")
+        ax.set(xlabel="replacement interval", ylabel="cost rate", ylim=(0, 3 * self.cost_rate))
+        return ax
 
 
 def fit_decay(time: ArrayLike, availability: ArrayLike) -> DecayCurve:
@@ -73,8 +82,8 @@ def best_replacement(
     rates = (fixed + _checks.non_negative("downtime_cost", downtime_cost) * downtime) / t
     best = int(rates.argmin())
     if rates[-1] < 1.001 * rates[best]:
-        return Replacement(math.inf, float(rates[-1]), rates)
-    return Replacement(float(t[best]), float(rates[best]), rates)
+        return Replacement(math.inf, float(rates[-1]), rates, t)
+    return Replacement(float(t[best]), float(rates[best]), rates, t)
 
 
 def _curve(time: ArrayLike, availability: ArrayLike) -> tuple[np.ndarray, np.ndarray]:

@@ -1,13 +1,9 @@
 """Plots of availability."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
-from maintlab._plotting import axes, literal
+from maintlab._plotting import Axes, axes, literal
 from maintlab.availability._simulation import Simulation
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = ["curves"]
 
@@ -17,8 +13,8 @@ def curves(
     *,
     limit: float | None = None,
     until: float | None = None,
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """Draw A(t) of one simulation or of several by label, up to time `until`.
 
     `limit` adds a level line for the limiting availability.

@@ -8,6 +8,7 @@ import pandas as pd
 
 from maintlab import _checks
 from maintlab._display import Result
+from maintlab._plotting import Axes
 
 _RATIO = (math.sqrt(5) - 1) / 2
 
@@ -19,6 +20,10 @@ class Search(Result):
     x: float
     value: float
     history: pd.DataFrame
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the value at each point tried."""
+        return self.history.plot.scatter("x", "value", ax=ax)
 
 
 def golden_section(

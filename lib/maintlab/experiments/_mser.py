@@ -1,12 +1,13 @@
 """White's (1997) marginal standard error rule, which cuts the warm-up off a simulated series."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from maintlab import _checks
 from maintlab._display import Result
+from maintlab._plotting import Axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,14 @@ class Truncation(Result):
     mean: float
     settled: bool
     statistic: np.ndarray
+    _batch: int = field(default=1, repr=False)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the statistic against the number of observations dropped."""
+        from maintlab.experiments import plots
+
+        time = np.arange(1, self._batch * len(self.statistic))
+        return plots.truncation(self, time, batch=self._batch, ax=ax)
 
 
 def mser(series: ArrayLike, batch: int = 1) -> Truncation:
@@ -45,4 +54,5 @@ def mser(series: ArrayLike, batch: int = 1) -> Truncation:
     statistic = np.maximum(squares - sums**2 / kept, 0) / kept**2
     best = int(statistic.argmin())
     index = best * batch
-    return Truncation(index, float(values[index:].mean()), best < len(statistic) - 1, statistic)
+    settled = best < len(statistic) - 1
+    return Truncation(index, float(values[index:].mean()), settled, statistic, batch)

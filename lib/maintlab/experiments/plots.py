@@ -5,20 +5,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maintlab._plotting import axes
+from maintlab._plotting import Axes, axes
 from maintlab.experiments._metamodel import MetaModel
 from maintlab.experiments._mser import Truncation
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 __all__ = ["residuals", "truncation"]
 
 
 def truncation(
-    result: Truncation, time: ArrayLike, *, batch: int = 1, ax: "Axes | None" = None
-) -> "Axes":
+    result: Truncation, time: ArrayLike, *, batch: int = 1, ax: Axes | None = None
+) -> Axes:
     """Draw the MSER statistic against the time of the cut. `time` has one value per observation."""
     ax = axes(ax)
     cuts = np.r_[0, time][::batch][: len(result.statistic)]

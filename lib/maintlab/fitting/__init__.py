@@ -2,10 +2,10 @@
 
 from maintlab.fitting import plots
 from maintlab.fitting._fit import Fit, TooLittleData, compare_models, fit
-from maintlab.fitting._log import read_log
 from maintlab.fitting._simulate import simulate_log
 from maintlab.fitting._trend import Trend, mean_cumulative, trend
-from maintlab.fitting._wear import WearFit, fit_wear, read_wear
+from maintlab.fitting._wear import WearFit, fit_wear
+from maintlab.records import read_log, read_wear
 
 __all__ = [
     "Fit",

@@ -11,7 +11,7 @@ All units share one set of parameters. A PM multiplies the whole virtual age by 
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,17 +20,19 @@ import pandas as pd
 from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._display import Result
+from maintlab._plotting import Axes
 from maintlab._progress import progress
 from maintlab._warnings import a_few, warn
 from maintlab.fitting import _intervals
 from maintlab.fitting._likelihood import MODELS, Likelihood, Point
-from maintlab.fitting._log import read_log
 from maintlab.fitting._runs import Runs
 from maintlab.hazards import Weibull
-from maintlab.tables._read import Source
+from maintlab.records import read_log
+from maintlab.tables import Source
 
 MIN_FAILURES = 3
 FEW_FAILURES = 10
+MAX_RESAMPLES = 10_000
 
 
 class TooLittleData(InputError):
@@ -55,6 +57,8 @@ class Fit(Result):
         Whether a fitted age factor is 0 or 1.
     notes
         What was also issued as warnings.
+    log
+        The log, as `read_log` returns it.
     """
 
     model: str
@@ -69,6 +73,53 @@ class Fit(Result):
     notes: tuple[str, ...]
     _likelihood: Likelihood = field(repr=False)
     _peak: Point = field(repr=False)
+    log: pd.DataFrame = field(repr=False)
+    _rivals: tuple["Fit", ...] = field(default=(), repr=False)
+
+    @property
+    def longest_without_pm(self) -> float:
+        """The longest time that any unit ran without a PM."""
+        runs = self._likelihood.runs
+        return float(np.bincount((runs.first | np.roll(runs.pm, 1)).cumsum(), runs.length).max())
+
+    @property
+    def runs_after_pm(self) -> bool:
+        """Whether any unit was seen running after a PM, so that the log shows what a PM does."""
+        return self._likelihood.runs.runs_on_after(self._likelihood.runs.pm)
+
+    def models(self) -> pd.DataFrame:
+        """The table of `compare_models`, for this model and those that it was chosen from."""
+        fits = (self, *self._rivals)
+        table = pd.DataFrame(
+            [f._estimates() | {"log_likelihood": f.log_likelihood, "aic": f.aic} for f in fits],
+            index=pd.Index([f.model for f in fits], name="model"),
+        )
+        table["delta_aic"] = table["aic"] - self.aic
+        evidence = np.exp(-table["delta_aic"] / 2)
+        table["weight"] = evidence / evidence.sum()
+        return table.assign(on_boundary=[f.on_boundary for f in fits])
+
+    def refits(self, resamples: int = 400, *, seed: int = 1) -> pd.DataFrame:
+        """Other models that the log could as well have given: a row for each bootstrap draw.
+
+        Each draw multiplies every run's term of the likelihood by a random exponential weight
+        (Newton and Raftery 1994) and fits again. Unlike resampling, the weights never lose a
+        failure, and they suit a log of one unit, or one with PM or ties, as it stands. Each of the
+        `models` gets a share of the draws equal to its Akaike weight, so they carry the doubt
+        about the model as well. A draw with no regular maximum is left out.
+        """
+        resamples = _checks.whole("resamples", resamples, at_most=MAX_RESAMPLES)
+        generator, shares = np.random.default_rng(_checks.seed(seed)), self.models()["weight"]
+        runs, pm_factor, rows = self._likelihood.runs, self._likelihood.given_pm_factor, []
+        with progress("Bootstrap", resamples, " refits") as bar:
+            for i in np.searchsorted(shares.cumsum(), (np.arange(resamples) + 0.5) / resamples):
+                model, weights = shares.index[i], generator.exponential(size=len(runs.length))
+                if peak := Likelihood(runs, model, pm_factor, weights).peak():
+                    factors = (MODELS[model][0], peak.age_factor, peak.pm_age_factor)
+                    rows.append((model, peak.shape, math.exp(peak.log_scale), *factors))
+                bar.update()
+        columns = ["model", "shape", "scale", "kijima", "age_factor", "pm_age_factor"]
+        return pd.DataFrame(rows, columns=columns)
 
     def intervals(self, confidence: float = 0.95) -> pd.DataFrame:
         """The estimate and the profile-likelihood interval (lower, upper) of each parameter."""
@@ -109,14 +160,19 @@ class Fit(Result):
             index=pd.Index(runs.row, name="row"),
         )
 
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the residuals, which follow the diagonal if the model is right."""
+        from maintlab.fitting import plots
+
+        return plots.residuals(self, ax=ax)
+
     def _estimates(self) -> dict[str, float]:
         factors = {"age_factor": self.age_factor, "pm_age_factor": self.pm_age_factor}
         return {"shape": self.lifetime.shape, "scale": self.lifetime.scale} | factors
 
     def _summary(self) -> dict[str, Any]:
-        rows = {"model": self.model} | {
-            k.replace("_", " "): v for k, v in self._estimates().items()
-        }
+        rows: dict[str, Any] = {"model": self.model}
+        rows |= {name.replace("_", " "): value for name, value in self._estimates().items()}
         rows |= {"log-likelihood": self.log_likelihood, "AIC": self.aic, "failures": self.failures}
         return rows | {f"note {i}": note for i, note in enumerate(self.notes, 1)}
 
@@ -138,11 +194,10 @@ def fit(log: Source, model: str = "kijima2", *, pm_age_factor: float | None = 0.
     TooLittleData
         With fewer than three failures, or if the likelihood has no regular maximum.
     """
-    model = _checks.one_of("model", model, [*MODELS, "best"])
-    fits, _ = fit_models(read_log(log), list(MODELS) if model == "best" else [model], pm_age_factor)
-    for note in fits[0].notes:
+    best, _ = _best(log, _checks.one_of("model", model, [*MODELS, "best"]), pm_age_factor)
+    for note in best.notes:
         warn(note)
-    return fits[0]
+    return best
 
 
 def compare_models(log: Source, *, pm_age_factor: float | None = 0.0) -> pd.DataFrame:
@@ -152,26 +207,15 @@ def compare_models(log: Source, *, pm_age_factor: float | None = 0.0) -> pd.Data
     share of the evidence that each model has. A model with no regular maximum is left out, with a
     warning.
     """
-    fits, notes = fit_models(read_log(log), list(MODELS), pm_age_factor)
+    best, notes = _best(log, "best", pm_age_factor)
     for note in notes:
         warn(note)
-    return aic_table(fits)
+    return best.models()
 
 
-def aic_table(fits: list[Fit]) -> pd.DataFrame:
-    table = pd.DataFrame(
-        [f._estimates() | {"log_likelihood": f.log_likelihood, "aic": f.aic} for f in fits],
-        index=pd.Index([f.model for f in fits], name="model"),
-    )
-    table["delta_aic"] = table["aic"] - table["aic"].iloc[0]
-    evidence = np.exp(-table["delta_aic"] / 2)
-    return table.assign(weight=evidence / evidence.sum(), on_boundary=[f.on_boundary for f in fits])
-
-
-def fit_models(
-    log: pd.DataFrame, models: list[str], pm_age_factor: float | None
-) -> tuple[list[Fit], list[str]]:
-    """Fits of the same events by the `models` that have one, best first; and notes on them all."""
+def _best(source: Source, choice: str, pm_age_factor: float | None) -> tuple[Fit, list[str]]:
+    """The best fit, which holds its rivals' fits of the same events; and notes on them all."""
+    log, models = read_log(source), list(MODELS) if choice == "best" else [choice]
     if pm_age_factor is not None:
         pm_age_factor = _checks.share("pm_age_factor", pm_age_factor)
     runs, notes = _usable_runs(log)
@@ -210,8 +254,9 @@ def fit_models(
         notes.append(
             f"Left out of the comparison, for want of a regular maximum: {a_few(missing)}."
         )
-    fits = [_result(model, *found[model], notes) for model in found]
-    return sorted(fits, key=lambda each: round(each.aic, 6)), notes
+    fits = [_result(log, model, *found[model], notes) for model in found]
+    best, *rivals = sorted(fits, key=lambda each: round(each.aic, 6))
+    return replace(best, _rivals=tuple(rivals)), notes
 
 
 def _usable_runs(log: pd.DataFrame) -> tuple[Runs, list[str]]:
@@ -239,7 +284,9 @@ def _usable_runs(log: pd.DataFrame) -> tuple[Runs, list[str]]:
     return runs, notes
 
 
-def _result(model: str, likelihood: Likelihood, peak: Point, shared: list[str]) -> Fit:
+def _result(
+    log: pd.DataFrame, model: str, likelihood: Likelihood, peak: Point, shared: list[str]
+) -> Fit:
     notes, runs = list(shared), likelihood.runs
     if not runs.runs_on_after(runs.failure):
         notes.append(
@@ -269,4 +316,5 @@ def _result(model: str, likelihood: Likelihood, peak: Point, shared: list[str]) 
         notes=tuple(notes),
         _likelihood=likelihood,
         _peak=peak,
+        log=log,
     )

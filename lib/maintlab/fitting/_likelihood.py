@@ -20,6 +20,7 @@ import numba
 import numpy as np
 from scipy import optimize, special
 
+from maintlab import _histories
 from maintlab.fitting._runs import Runs
 
 MIN_SHAPE, MAX_SHAPE = 0.01, 100.0
@@ -35,30 +36,6 @@ class Point(NamedTuple):
     log_scale: float
     age_factor: float
     pm_age_factor: float
-
-
-@numba.njit(cache=True, nogil=True)
-def _ages(
-    length: np.ndarray,
-    first: np.ndarray,
-    failure: np.ndarray,
-    kijima: int,
-    age_factor: float,
-    pm_age_factor: float,
-) -> np.ndarray:
-    """The virtual age at the start of each run."""
-    start = np.zeros(len(length))
-    for i in range(1, len(length)):
-        before, run = start[i - 1], length[i - 1]
-        if first[i]:
-            continue
-        if not failure[i - 1]:
-            start[i] = pm_age_factor * (before + run)
-        elif kijima == 1:
-            start[i] = before + age_factor * run
-        else:
-            start[i] = age_factor * (before + run)
-    return start
 
 
 @numba.njit(cache=True, nogil=True)
@@ -115,18 +92,13 @@ def _maximise(
 class Likelihood:
     """The likelihood of `runs` under a model. A `pm_age_factor` of None is to be fitted.
 
-    `weights` multiply the runs' terms, for the bootstrap, which also asks for a `rough` search.
+    `weights` multiply the runs' terms, for the bootstrap, to which a rough search is enough.
     """
 
     def __init__(
-        self,
-        runs: Runs,
-        model: str,
-        pm_age_factor: float | None,
-        weights: np.ndarray | None = None,
-        *,
-        rough: bool = False,
+        self, runs: Runs, model: str, pm_age_factor: float | None, weights: np.ndarray | None = None
     ) -> None:
+        rough, self.given_pm_factor = weights is not None, pm_age_factor
         self.runs, self.tied = runs, bool(runs.tied.any())
         self.weights = np.ones(len(runs.length)) if weights is None else weights
         self.kijima, age_factor = MODELS[model]
@@ -152,8 +124,8 @@ class Likelihood:
 
     def ages(self, age_factor: float, pm_age_factor: float) -> np.ndarray:
         """The virtual age at the start of each run."""
-        runs, factors = self.runs, (float(age_factor), float(pm_age_factor))
-        return _ages(runs.length, runs.first, runs.failure, self.kijima, *factors)
+        rules = (self.kijima, float(age_factor), float(pm_age_factor))
+        return _histories.ages(rules, self.runs.length, self.runs.first, self.runs.failure)
 
     def at(self, age_factor: float, pm_age_factor: float, shape: float | None = None) -> Point:
         """The best scale, and the best shape unless one is given, for these age factors."""

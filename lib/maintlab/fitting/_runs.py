@@ -30,11 +30,6 @@ class Runs:
         """Marks each failure at the very time of the one before."""
         return self.failure & (self.length == 0)
 
-    @property
-    def longest_without_pm(self) -> float:
-        """The longest time that any unit ran without a PM."""
-        return float(np.bincount((self.first | np.roll(self.pm, 1)).cumsum(), self.length).max())
-
     def without_ties(self) -> "Runs":
         """The runs with the failures of one moment counted once."""
         keep = ~self.tied

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from maintlab import _checks
+from maintlab import _checks, _histories
 from maintlab._checks import InputError
 from maintlab._progress import progress
-from maintlab.hazards import as_lifetime, virtual_age
+from maintlab.hazards import as_lifetime
 
 MAX_EVENTS = 1_000_000
 MAX_EVENTS_PER_UNIT = 100_000
@@ -33,11 +33,19 @@ def simulate_log(
     pm_interval = _checks.number("pm_interval", pm_interval, above=0, infinite=True)
     pm_age_factor = _checks.share("pm_age_factor", pm_age_factor)
     generator = np.random.default_rng(_checks.seed(seed))
-    unit, (time, age, pms) = np.arange(1, units + 1), np.zeros((3, units))
+    rules = (
+        _checks.one_of("kijima", kijima, (1, 2)),
+        age_factor,
+        pm_age_factor,
+        pm_interval,
+        False,
+    )
     rounds: list[tuple[np.ndarray, ...]] = []
     total = 0
     with progress("Simulating", unit=" events") as bar:
-        while len(unit):  # each round gives every unit that is still running its next event
+        for unit, time, event in _histories.stops(
+            lifetime, rules, horizon, generator, np.zeros(units)
+        ):
             total += len(unit)
             if total > MAX_EVENTS or len(rounds) >= MAX_EVENTS_PER_UNIT:
                 raise InputError(
@@ -45,21 +53,7 @@ def simulate_log(
                     f"{MAX_EVENTS_PER_UNIT:,} of one unit; shorten the horizon or take fewer units"
                 )
             bar.update(len(unit))
-            hazard = lifetime.cumulative_hazard(age) + generator.exponential(size=len(unit))
-            fails = time + np.maximum(lifetime.inverse_cumulative_hazard(hazard) - age, 0)
-            stop = np.minimum(fails, np.minimum((pms + 1) * pm_interval, horizon))
-            event = np.where(stop == horizon, "end", np.where(stop == fails, "failure", "pm"))
-            rounds.append((unit, stop, event))
-            older = age + stop - time
-            repaired = virtual_age(age, older, age_factor, kijima)
-            age = np.where(event == "pm", pm_age_factor * older, repaired)
-            going = event != "end"
-            unit, time, age, pms = (
-                unit[going],
-                stop[going],
-                age[going],
-                (pms + (event == "pm"))[going],
-            )
+            rounds.append((unit + 1, time, event))
     columns = map(np.concatenate, zip(*rounds, strict=True))
     log = pd.DataFrame(dict(zip(["unit", "time", "event"], columns, strict=True)))
     return log.sort_values("unit", kind="stable", ignore_index=True).astype({"unit": str})

@@ -14,9 +14,9 @@ from scipy import special
 from maintlab import _checks
 from maintlab._display import Result
 from maintlab.fitting._fit import TooLittleData
-from maintlab.fitting._log import read_log
 from maintlab.fitting._runs import Runs
-from maintlab.tables._read import Source
+from maintlab.records import read_log
+from maintlab.tables import Source
 
 _FEW_HISTORIES = 10
 

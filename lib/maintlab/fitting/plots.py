@@ -1,24 +1,21 @@
 """Figures of logs and of fitted models."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from maintlab import _checks
-from maintlab._plotting import axes, literal
+from maintlab._plotting import Axes, axes, literal
 from maintlab.fitting._fit import Fit
-from maintlab.fitting._log import read_log
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from maintlab.records import read_log
 
 __all__ = ["events", "mean_cumulative", "profile", "residuals"]
 
 _MOST_UNITS = 50
 
 
-def events(log: pd.DataFrame, *, time_unit: str = "time units", ax: "Axes | None" = None) -> "Axes":
+def events(log: pd.DataFrame, *, time_unit: str = "time units", ax: Axes | None = None) -> Axes:
     """A line per unit with its failures and PM; of a large fleet, the first 50 units."""
     log = read_log(log)
     names = log["unit"].unique()
@@ -43,8 +40,8 @@ def events(log: pd.DataFrame, *, time_unit: str = "time units", ax: "Axes | None
 
 
 def mean_cumulative(
-    table: pd.DataFrame, *, time_unit: str = "time units", ax: "Axes | None" = None
-) -> "Axes":
+    table: pd.DataFrame, *, time_unit: str = "time units", ax: Axes | None = None
+) -> Axes:
     """The result of `fitting.mean_cumulative`, beside the straight line of a constant rate."""
     ax, time = axes(ax), table["time"]
     band: Any = {"step": "post", "color": "C0", "alpha": 0.2, "linewidth": 0}
@@ -58,7 +55,7 @@ def mean_cumulative(
     return ax
 
 
-def residuals(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
+def residuals(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """The cumulative hazard of the residuals, which follows the diagonal if the model is right."""
     table = _checks.instance("fit", fit, Fit).residuals().sort_values("residual")
     failure, at_risk = table["failure"].to_numpy(), np.arange(len(table), 0, -1)
@@ -76,7 +73,7 @@ def residuals(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def profile(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
+def profile(fit: Fit, *, ax: Axes | None = None) -> Axes:
     """The result of `Fit.profile`: the best log-likelihood at each age factor of a repair."""
     table, ax = _checks.instance("fit", fit, Fit).profile(), axes(ax)
     (line,) = ax.plot(table["age_factor"], table["log_likelihood"], label=fit.model)

@@ -5,8 +5,9 @@ column as text, numbers or dates, and its errors name the file, row, column and 
 """
 
 from maintlab._warnings import InputWarning, collect_warnings
-from maintlab.tables._header import Column
-from maintlab.tables._read import read_table
+from maintlab.tables._dates import time_of_day
+from maintlab.tables._header import Column, word
+from maintlab.tables._read import Source, read_table
 from maintlab.tables._table import Table
 from maintlab.tables._text import read_text
 from maintlab.tables._write import write_csv, write_xlsx
@@ -14,10 +15,13 @@ from maintlab.tables._write import write_csv, write_xlsx
 __all__ = [
     "Column",
     "InputWarning",
+    "Source",
     "Table",
     "collect_warnings",
     "read_table",
     "read_text",
+    "time_of_day",
+    "word",
     "write_csv",
     "write_xlsx",
 ]

@@ -35,7 +35,7 @@ class Column:
 
 
 def word(text: Cell) -> str:
-    """`text` without case, spacing or punctuation."""
+    """`text` without case, spacing or punctuation: the form in which headers are compared."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(text)).casefold())
 
 

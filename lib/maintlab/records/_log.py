@@ -11,9 +11,8 @@ import pandas as pd
 from maintlab import _checks, tables
 from maintlab._checks import InputError, shown
 from maintlab._warnings import a_few, warn
-from maintlab.fitting import _columns
-from maintlab.tables._header import word
-from maintlab.tables._read import Source
+from maintlab.records import _columns
+from maintlab.tables import Source, word
 
 # In the order that events of one moment are taken to happen.
 _WORDS = {
@@ -83,23 +82,9 @@ def read_log(
         end given by `end` has row 0. ``attrs["time_unit"]`` is the unit of time, or "" if the file
         does not tell.
     """
-    table = tables.read_table(
-        path,
-        [_columns.UNIT, _columns.TIME, _columns.DATE, _EVENT, _START],
-        columns=columns,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
-    )
-    name, dated = _columns.time_column(table)
-    log = pd.DataFrame(
-        {
-            "unit": _columns.units(table, columns),
-            "time": _columns.seconds(table, name) if dated else table.numbers(name, at_least=0),
-            "event": _events(table, events, columns or {}),
-        }
-    )
+    options = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order}
+    table, log, name, dated = _columns.read(path, [_EVENT, _START], columns, options)
+    log["event"] = _events(table, events, columns or {})
     log = log[log["event"] != "ignore"]
     if log.empty:
         raise InputError(f"{table.source}: every row is an event to ignore")

@@ -11,21 +11,17 @@ import pandas as pd
 from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._warnings import a_few, warn
-from maintlab.tables import Column, Table
-from maintlab.tables._dates import time_of_day
-from maintlab.tables._header import word
+from maintlab.tables import Column, Source, Table, read_table, time_of_day, word
 
 _THINGS = ("unit", "system", "machine", "asset", "equipment", "engine", "vehicle", "pump", "truck")
-UNIT = Column(
+_UNIT = Column(
     "unit",
-    [f"{thing} {end}".strip() for thing in _THINGS for end in ("", "id", "no", "number", "name")][
-        1:
-    ],
+    [f"{thing} {end}".strip() for thing in _THINGS for end in ("", "id", "no", "number", "name")],
     ("id", "name", "item", "tag", "serial", "serial number", "component", "specimen", "path"),
     required=False,
     label=True,
 )
-TIME = Column(
+_TIME = Column(
     "time",
     (
         *("hours", "age", "running hours", "operating hours", "run hours", "running time"),
@@ -35,7 +31,7 @@ TIME = Column(
     ("t", "hrs", "days", "weeks", "months", "years", "km", "miles"),
     required=False,
 )
-DATE = Column(
+_DATE = Column(
     "date",
     ("event date", "failure date", "inspection date", "timestamp", "date time", "when", "datum"),
     ("date raised", "date reported", "reported", "work date", "date completed"),
@@ -44,7 +40,7 @@ DATE = Column(
 )
 _SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 7 * 86_400}
 _SECONDS |= {"months": 2_629_800, "years": 31_557_600}  # of a year of 365.25 days
-EPOCH = datetime(1970, 1, 1)
+_EPOCH = datetime(1970, 1, 1)
 
 
 def seconds_in(time_unit: str) -> int:
@@ -52,7 +48,29 @@ def seconds_in(time_unit: str) -> int:
     return _SECONDS[_checks.one_of("time_unit", time_unit, _SECONDS)]
 
 
-def units(table: Table, columns: Mapping[str, str] | None) -> list[str]:
+def time_unit(records: pd.DataFrame, name: str = "") -> str:
+    """What to call the unit of time of a log or of readings; `name`, if the file agrees."""
+    unit = records.attrs.get("time_unit") or name or "time units"
+    if name and name != unit:
+        raise InputError(f"time_unit is {name!r}, but the log's times are in {unit}")
+    return unit
+
+
+def read(
+    path: Source, extra: list[Column], columns: Mapping[str, str] | None, options: dict[str, Any]
+) -> tuple[Table, pd.DataFrame, str, bool]:
+    """The table, each row's unit and time, the time's column, and whether it holds dates.
+
+    Dates come out as `seconds`. The `options` are those of `read_table`.
+    """
+    table = read_table(path, [_UNIT, _TIME, _DATE, *extra], columns=columns, **options)
+    name, dated = _time_column(table)
+    units = _units(table, columns)
+    times = seconds(table, name) if dated else table.numbers(name, at_least=0)
+    return table, pd.DataFrame({"unit": units, "time": times}), name, dated
+
+
+def _units(table: Table, columns: Mapping[str, str] | None) -> list[str]:
     """The unit of each row. A table without that column is about one unit."""
     if "unit" not in table:
         if table.unused and "unit" not in (columns or {}):
@@ -81,7 +99,7 @@ def units(table: Table, columns: Mapping[str, str] | None) -> list[str]:
     return names
 
 
-def time_column(table: Table) -> tuple[str, bool]:
+def _time_column(table: Table) -> tuple[str, bool]:
     """The column that gives the time, and whether it holds dates. Running time goes first."""
     if "time" in table and not _has_clock(table):
         if re.search(r"(?i)between|since (the )?(last|prev)|\bgap|tbf", table.headers["time"]):
@@ -129,7 +147,7 @@ def _has_clock(table: Table) -> bool:
 def seconds(table: Table, name: str, *, blank: bool = False) -> np.ndarray:
     """A column of dates as seconds since 1970; NaN for a blank cell, if `blank` admits it."""
     dates = table.dates(name, blank=blank)
-    values = np.array([(date - EPOCH).total_seconds() if date else np.nan for date in dates])
+    values = np.array([(date - _EPOCH).total_seconds() if date else np.nan for date in dates])
     if name == "date" and _has_clock(table):
         for i, text in enumerate(table.text("time", blank=True)):
             if (clock := time_of_day(text or "0:00")) is None:

@@ -1,0 +1,106 @@
+"""A unit's history of failures and PM under Kijima's rules, in running time.
+
+`_next_stop` is the model. `stops` takes a fleet through it and tells every event; `mean_rates`
+takes one unit through it, compiled, and keeps only totals; `ages` follows a recorded history.
+
+The `rules` are the tuple (kijima, age_factor, pm_age_factor, pm_interval, since_stop). PM is due
+`pm_interval` after the last PM or, with `since_stop`, after the last stop of either kind.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import register_jitable
+
+from maintlab.hazards import Lifetime
+
+
+@register_jitable
+def _age_after(rules: tuple, age: Any, run: Any, failed: Any) -> Any:
+    """The virtual age after a run and its repair or PM. It has no branches, so takes arrays too."""
+    kijima, age_factor, pm_age_factor = rules[:3]
+    untouched = age * (failed & (kijima == 1))  # such a repair acts on the last run only
+    factor = failed * age_factor + (1 - failed) * pm_age_factor
+    return untouched + factor * (age - untouched + run)
+
+
+@register_jitable
+def _next_stop(rules: tuple, time: Any, age: Any, reset: Any, run: Any) -> tuple:
+    """Take a unit that would fail after `run` through its next stop, a repair or a PM.
+
+    `reset` is when the wait for PM began. Returns whether it failed, and the new time, age, reset.
+    """
+    pm_interval, since_stop = rules[3:]
+    due = np.maximum(reset + pm_interval, time)  # an overdue PM is done at once
+    failed, stop = time + run < due, np.minimum(time + run, due)
+    waits_on = failed * (1 - since_stop)
+    reset = waits_on * reset + (1 - waits_on) * stop
+    return failed, stop, _age_after(rules, age, stop - time, failed), reset
+
+
+@numba.njit(cache=True, nogil=True)
+def ages(rules: tuple, length: np.ndarray, first: np.ndarray, failure: np.ndarray) -> np.ndarray:
+    """The virtual age at the start of each run of a log. Three rules suffice: PM is on record."""
+    start = np.zeros(len(length))
+    for i in range(1, len(length)):
+        if not first[i]:
+            start[i] = _age_after(rules, start[i - 1], length[i - 1], failure[i - 1])
+    return start
+
+
+def stops(
+    lifetime: Lifetime,
+    rules: tuple,
+    horizon: float,
+    generator: np.random.Generator,
+    age: np.ndarray,
+    since_pm: Any = 0.0,
+) -> Iterator[tuple[np.ndarray, ...]]:
+    """Run units from virtual ages `age` to the `horizon`, and yield a round of events at a time.
+
+    A round has the position, time and event ("failure", "pm" or "end") of each unit still running.
+    Each rule, and the time `since_pm` at the start, is one value for all units or one for each.
+    """
+    unit, time = np.arange(len(age)), np.zeros(len(age))
+    reset = time - since_pm
+    while len(unit):
+        total = lifetime.cumulative_hazard(age) + generator.exponential(size=len(unit))
+        run = np.clip(lifetime.inverse_cumulative_hazard(total) - age, 0, horizon)
+        own = tuple(rule[unit] if np.ndim(rule) else rule for rule in rules)
+        failed, time, age, reset = _next_stop(own, time, age, reset, run)
+        going = time < horizon * (1 - 1e-11)  # no PM at the very end, however its time is rounded
+        event = np.where(going, np.where(failed, "failure", "pm"), "end")
+        yield unit, np.where(going, time, horizon), event
+        unit, time, age, reset = unit[going], time[going], age[going], reset[going]
+
+
+@numba.njit(cache=True, nogil=True)
+def mean_rates(shape: float, rules: tuple, draws: np.ndarray, most: int) -> tuple[float, float]:
+    """The rates of failures and of PM of a Weibull unit of scale 1.
+
+    It runs a cycle (PM to PM) per row of exponential `draws`, or `most` runs in all. A run counts
+    the hazard that it went through, which scatters less than whether it failed.
+    """
+    (cycles, width), (_, _, pm_age_factor, pm_interval, since_stop) = draws.shape, rules
+    # After an imperfect PM the age takes some cycles to forget that it started at 0.
+    warm_up = int(min(-7 / math.log(min(pm_age_factor, 0.999)), cycles)) if pm_age_factor else 0
+    age = hazard = uptime = 0.0
+    pms = runs = 0
+    for cycle in range(-warm_up, cycles):
+        if cycle == 0:
+            hazard, uptime, pms, runs = 0.0, 0.0, 0, 0
+        time, reset, k, failed = 0.0, 0.0, 0, True
+        while failed and runs < most:
+            draw, before = draws[(cycle + 101 * (k // width)) % cycles, k % width], age**shape
+            run, origin = max((before + draw) ** (1 / shape) - age, 0.0), age - time
+            failed, time, age, reset = _next_stop(rules, time, age, reset, run)
+            hazard += draw if failed else (origin + time) ** shape - before
+            runs, k = runs + 1, k + 1
+        uptime, pms = uptime + time, pms + (not failed)
+        if cycle >= 0 and runs >= 4 * cycles:
+            break
+    uptime = max(uptime, 1e-100)
+    return hazard / uptime, pms / uptime if since_stop else 1 / pm_interval
