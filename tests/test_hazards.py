@@ -1,10 +1,11 @@
+import dataclasses
 import math
 
 import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from maintlab import InputError, PolynomialHazard, Weibull, data_path
+from maintlab import InputError, Lifetime, PolynomialHazard, Weibull, data_path
 from maintlab.hazards import as_lifetime, virtual_age
 
 LIFETIMES = [
@@ -77,3 +78,54 @@ def test_virtual_age_rules():
 def test_bad_input_is_named(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+@pytest.mark.parametrize(
+    ("life", "peer"),
+    [
+        (Weibull(0.6, 2), stats.weibull_min(0.6, scale=2)),
+        (PolynomialHazard([1e-9]), stats.expon(scale=1e9)),
+        (PolynomialHazard([0, 0, 8e12]), stats.weibull_min(3, scale=5e-5)),
+        (as_lifetime(stats.lognorm(0.7)), stats.lognorm(0.7)),
+    ],
+    ids=repr,
+)
+def test_mean_survival_and_quantiles_are_scipys(life, peer):
+    chances = np.array([0.01, 0.5, 0.99])
+    assert life.mean() == pytest.approx(peer.mean(), rel=1e-7)
+    assert life.quantile(chances) == pytest.approx(peer.ppf(chances))
+    assert life.survival(peer.isf(chances)) == pytest.approx(chances)
+
+
+@dataclasses.dataclass(frozen=True)
+class Lomax(Lifetime):
+    shape: float
+
+    def cumulative_hazard(self, age):
+        return self.shape * np.log1p(age)
+
+    def hazard(self, age):
+        return self.shape / (1 + np.asarray(age))
+
+
+def test_a_users_lifetime_gets_a_mean_if_it_has_one():
+    assert Lomax(1.5).mean() == pytest.approx(2)
+    for life in (Lomax(1), Lomax(0.5), PolynomialHazard([3, 0, -1])):
+        with pytest.raises(InputError, match=r"mean of .* is unknown"):
+            life.mean()
+
+
+def test_a_users_lifetime_may_have_a_field_called_mean():
+    @dataclasses.dataclass(frozen=True)
+    class Exponential(Lifetime):
+        mean: float
+        name: str
+
+        def cumulative_hazard(self, age):
+            return np.asarray(age) / self.mean
+
+        def hazard(self, age):
+            return np.full(np.shape(age), 1 / self.mean)
+
+    life = Exponential(4, "seal")
+    assert (life.mean, life.quantile(0.5)) == (4, pytest.approx(4 * math.log(2)))

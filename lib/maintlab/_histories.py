@@ -15,8 +15,6 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from maintlab.hazards import Lifetime
-
 
 @register_jitable
 def _age_after(rules: tuple, age: Any, run: Any, failed: Any) -> Any:
@@ -52,7 +50,7 @@ def ages(rules: tuple, length: np.ndarray, first: np.ndarray, failure: np.ndarra
 
 
 def stops(
-    lifetime: Lifetime,
+    lifetime: Any,
     rules: tuple,
     horizon: float,
     generator: np.random.Generator,

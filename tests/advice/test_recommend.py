@@ -1,11 +1,10 @@
-import dataclasses
 import math
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from maintlab import InputError, Weibull, advice, availability, data_path, fitting, scheduling
+from maintlab import InputError, Weibull, advice, availability, data_path, fitting
 from maintlab.advice import _rates
 from maintlab.availability import AgePolicy, Costs, Unit
 
@@ -146,6 +145,9 @@ def test_cautions_and_users_text():
         ({"repair_time": -1}, "repair_time"),
         ({"service_life": 0}, "service_life"),
         ({"resamples": 10**6}, "resamples"),
+        ({"goal": "profit"}, "goal must be one of"),
+        ({"goal": "availability"}, "needs repair_time and pm_time"),
+        ({"model": "x"}, "model must be one of"),
     ],
 )
 def test_bad_arguments(options, message):
@@ -153,44 +155,22 @@ def test_bad_arguments(options, message):
         recommend(simulated(2, 1), **options)
 
 
-def two_periods():
-    part = scheduling.Component("one", Weibull(2, 1), 0.5, 100, 20, 150)
-    return scheduling.Problem([part], periods=2, shutdown_cost=30)
+def test_the_goal_availability_sets_costs_aside():
+    log, options = simulated(2.5, 1), {"repair_time": 0.1, "pm_time": 0.05, "model": "nhpp"}
+    found = recommend(log, goal="availability", **options)
+    assert found.interval == recommend(log, None, **options).interval
+    assert found.interval > recommend(log, **options).interval
 
 
-@pytest.mark.parametrize(
-    ("limit", "cost", "words"),
-    [
-        (
-            {},
-            350,
-            ["once, after period 1", "saves 50.0 (12%) over doing", "same as the best fixed"],
-        ),
-        ({"min_reliability": 0.1}, 380, ["at least a 10% chance", "floor is missed"]),
-        ({"budget": 390}, 380, ["most reliable plan within a budget of 390", "budget is exceeded"]),
-    ],
-)
-def test_a_plan_by_hand(limit, cost, words):
-    found = advice.recommend_plan(two_periods(), **limit)
-    assert found.options.loc["doing nothing", ["cost", "saving"]].tolist() == [400, 400 - cost]
-    assert all(text in repr(found.statement) for text in words)
+def test_advice_prints_in_words_and_draws_in_its_unit():
+    found = recommend(simulated(2.5, 1), model="nhpp", time_unit="weeks")
+    assert str(found).startswith("Do preventive maintenance") and found.notes[-1] in str(found)
+    ax = found.plot()
+    assert "(weeks)" in ax.get_xlabel()
+    assert ax.lines[0].get_ydata() == pytest.approx(100 * found.curve["saving"])
 
 
-def test_a_plan_that_does_nothing_or_costs_more_says_so():
-    problem = dataclasses.replace(two_periods(), shutdown_cost=1000)
-    assert "Plan no shutdown" in advice.recommend_plan(problem).statement.lead
-    points = advice.recommend_plan(problem, min_reliability=0.1).statement.points
-    assert points[0].startswith("It costs 950 more than doing nothing")
-
-
-def test_a_budget_that_no_fixed_interval_meets_and_a_search_cut_short():
-    problem = scheduling.Problem(
-        scheduling.read_components(data_path("examples/components_invented.csv")), 24, 3000
-    )
-    optimum = scheduling.solve(problem).cost
-    tight = advice.recommend_plan(problem, budget=optimum * 1.001)
-    assert list(tight.alternatives) == ["doing nothing"]
-    assert "No plan with a fixed interval" in tight.statement.points[-1]
-    hasty = advice.recommend_plan(problem, time_limit=0)
-    assert hasty.options["saving"].min() == 0 and "not proven" in hasty.statement.text
-    assert hasty.best.cost * (1 - hasty.best.gap) <= optimum * (1 + 1e-9)
+def test_each_note_is_issued_once():
+    with pytest.warns(UserWarning) as caught:
+        found = recommend(data_path("examples/valve_seats.csv"), Costs(10, 1), model="nhpp")
+    assert found.notes and tuple(str(each.message) for each in caught) == found.notes

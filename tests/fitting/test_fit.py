@@ -232,3 +232,27 @@ def test_plots_keep_names_as_text():
     ):
         ax.figure.draw_without_rendering()
         assert ax.get_xlabel() and ax.get_ylabel() and ax.lines
+
+
+def test_refits_scatter_as_the_power_laws_information_says():
+    fit = fitting.fit(fitting.simulate_log(Weibull(2), 1, units=30, horizon=3), "nhpp")
+    shapes, error = fit.refits(400)["shape"], fit.lifetime.shape / math.sqrt(fit.failures)
+    assert shapes.mean() == pytest.approx(fit.lifetime.shape, abs=error / 4)
+    assert shapes.std() == pytest.approx(error, rel=0.2)
+    assert fit.refits(5, seed=2).equals(fit.refits(5, seed=2))
+    with pytest.raises(InputError, match="resamples"):
+        fit.refits(0)
+
+
+def test_a_fit_tells_how_far_its_log_reaches():
+    events = ["failure", "pm", "failure", "failure", "end"]
+    fit = fitting.fit(pd.DataFrame({"time": [3, 5, 6, 13, 14], "event": events}), "nhpp")
+    assert (fit.longest_without_pm, fit.runs_after_pm, len(fit.log)) == (9, True, 5)
+    plain = fitting.fit(one_unit([3, 7, 8, 15], 20), "nhpp")
+    assert (plain.longest_without_pm, plain.runs_after_pm) == (20, False)
+
+
+def test_a_fit_prints_briefly_and_draws_its_residuals():
+    fit = fitting.fit(VALVES, "nhpp")
+    assert f"{fit.lifetime.shape:.7g}\n" in str(fit) and len(str(fit).splitlines()) == 9
+    assert len(fit.plot().lines[-1].get_xdata()) == fit.failures

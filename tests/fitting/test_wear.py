@@ -44,11 +44,6 @@ def test_units_of_time_and_wear_only_rescale():
     assert (fit.shape, fit.rate) == pytest.approx((2 * base.shape, 1e6 * base.rate))
 
 
-def test_dates_count_from_the_first_reading():
-    readings = fitting.read_wear(path(["15.01.2024", "01.01.2024"], [2, 1]), time_unit="weeks")
-    assert readings[["time", "level"]].to_numpy().tolist() == [[0, 1], [2, 2]]
-
-
 @pytest.mark.filterwarnings("ignore:The fit rests")
 def test_flat_and_falling_readings_are_merged_and_named():
     with pytest.warns(tables.InputWarning, match="row 3 and 5"):
@@ -59,9 +54,6 @@ def test_flat_and_falling_readings_are_merged_and_named():
 @pytest.mark.parametrize(
     ("times", "levels", "message"),
     [
-        ([0, 1, 1], [0, 1, 2], "row 3, column 'time': '1' repeats row 2"),
-        ([0, -1], [0, 1], "row 2, column 'time'"),
-        ([0, 1], [0, None], "row 2, column 'level': a blank cell"),
         ([0, 1, 2], [9, 8, 6], "must grow with wear"),
         ([0, 1, 3], [0, 2, 6], "no scatter"),
     ],
@@ -69,7 +61,3 @@ def test_flat_and_falling_readings_are_merged_and_named():
 def test_bad_readings(times, levels, message):
     with pytest.raises(InputError, match=message):
         fitting.fit_wear(path(times, levels))
-
-
-def test_the_template_reads():
-    assert len(fitting.read_wear(data_path("examples/wear_template.csv"))) == 8

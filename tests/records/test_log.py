@@ -4,14 +4,14 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from maintlab import InputError, data_path, fitting, tables
+from maintlab import InputError, data_path, fitting, records, tables
 
 
 @pytest.fixture
 def read(tmp_path):
     def read(content, **options):
         (path := tmp_path / "log.csv").write_text(content.replace(" / ", "\n"), "utf-8")
-        return fitting.read_log(path, **options)
+        return records.read_log(path, **options)
 
     return read
 
@@ -31,7 +31,7 @@ def test_rows_in_any_order_with_the_usual_words(read):
     ]
     assert log.index.tolist() == [6, 5, 4, 3, 2]
     assert log.attrs["time_unit"] == "hours"
-    pd.testing.assert_frame_equal(fitting.read_log(log), log)
+    pd.testing.assert_frame_equal(records.read_log(log), log)
 
 
 @pytest.mark.parametrize(
@@ -141,5 +141,17 @@ def test_readings_that_need_a_warning(read, content, message, last):
 )
 @pytest.mark.filterwarnings("error")
 def test_shipped_logs(name, units, failures):
-    log = fitting.read_log(data_path(f"examples/{name}.csv"))
+    log = records.read_log(data_path(f"examples/{name}.csv"))
     assert (log["unit"].nunique(), (log["event"] == "failure").sum()) == (units, failures)
+
+
+def test_the_unit_of_time_is_the_files_or_else_the_users(read):
+    hours, silent = read("hours,event / 5,end"), read("time,event / 5,end")
+    assert [records.time_unit(hours), records.time_unit(hours, "hours")] == ["hours", "hours"]
+    assert [records.time_unit(silent), records.time_unit(silent, "km")] == ["time units", "km"]
+    with pytest.raises(InputError, match="'days', but the log's times are in hours"):
+        records.time_unit(hours, "days")
+
+
+def test_fitting_keeps_the_readers():
+    assert (fitting.read_log, fitting.read_wear) == (records.read_log, records.read_wear)

@@ -113,7 +113,7 @@ def _charges(costs: availability.Costs | None, times: np.ndarray) -> np.ndarray:
         raise InputError(
             f"a repair and a PM must each {'cost something' if costs else 'take some time'}, and "
             f"neither a million times the other; got {charges[0]:g} and {charges[1]:g}"
-            + ("" if costs else ". Give repair_time and pm_time, or costs")
+            + ("" if costs else ". Availability needs repair_time and pm_time, in the log's unit")
         )
     return charges
 

@@ -4,7 +4,7 @@ import itertools
 import math
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -43,8 +43,8 @@ class MetaModel(Result):
     design: pd.DataFrame
     coefficients: pd.DataFrame
     anova: pd.DataFrame
-    fitted: np.ndarray
-    residuals: np.ndarray
+    fitted: np.ndarray = field(repr=False)
+    residuals: np.ndarray = field(repr=False)
     s: float
     press: float
     r2: float
