@@ -11,9 +11,10 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-import numba
 import numpy as np
 from numba.extending import register_jitable
+
+from maintlab import _compile
 
 
 @register_jitable
@@ -39,7 +40,7 @@ def _next_stop(rules: tuple, time: Any, age: Any, reset: Any, run: Any) -> tuple
     return failed, stop, _age_after(rules, age, stop - time, failed), reset
 
 
-@numba.njit(cache=True, nogil=True)
+@_compile.kernel()
 def ages(rules: tuple, length: np.ndarray, first: np.ndarray, failure: np.ndarray) -> np.ndarray:
     """The virtual age at the start of each run of a log. Three rules suffice: PM is on record."""
     start = np.zeros(len(length))
@@ -75,7 +76,7 @@ def stops(
         unit, time, age, reset = unit[going], time[going], age[going], reset[going]
 
 
-@numba.njit(cache=True, nogil=True)
+@_compile.kernel()
 def mean_rates(shape: float, rules: tuple, draws: np.ndarray, most: int) -> tuple[float, float]:
     """The rates of failures and of PM of a Weibull unit of scale 1.
 

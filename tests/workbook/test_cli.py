@@ -1,3 +1,4 @@
+import importlib
 import json
 import os
 import signal
@@ -10,7 +11,8 @@ import nbformat
 import pandas as pd
 import pytest
 
-from maintlab.workbook import _notebook, _parameters
+from maintlab import InputError
+from maintlab.workbook import _execute, _notebook, _parameters
 
 
 def snapshot(folder="build"):
@@ -191,3 +193,12 @@ def test_init_copies_and_never_overwrites(maintlab, tmp_path):
     before = snapshot(tmp_path)
     status, _, err = maintlab("init", tmp_path / "student")
     assert status == 2 and "exists with other content" in err and snapshot(tmp_path) == before
+
+
+def test_every_kind_of_input_error_is_reported_as_one():
+    for package in ("advice", "papers", "sequential", "systems"):
+        importlib.import_module(f"maintlab.{package}")
+    kinds = [InputError]
+    for kind in kinds:
+        kinds += kind.__subclasses__()
+    assert {kind.__name__ for kind in kinds} == set(_execute._INPUT_ERRORS.split())

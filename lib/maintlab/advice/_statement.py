@@ -15,7 +15,8 @@ class Statement:
     points: Sequence[str] = ()
 
     def __repr__(self) -> str:
-        return "\n".join(filter(None, [self.lead, self.text, *(f"- {p}" for p in self.points)]))
+        lines = filter(None, [self.lead, self.text, *(f"- {p}" for p in self.points)])
+        return "\n".join(lines).replace("−", "-")  # a Windows console has no true minus sign
 
     def _repr_html_(self) -> str:
         points = "".join(f"<li>{html.escape(point)}</li>" for point in self.points)

@@ -9,11 +9,12 @@ out here as polynomials, which compile to vector code and are good to about 1e-1
 import math
 from typing import Any
 
-import numba
 import numpy as np
 
+from maintlab import _compile
+
 STOPS_PER_CALL = 32
-_kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+_kernel = _compile.kernel(error_model="numpy", fastmath={"contract"})
 _LOG_2 = math.log(2)
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 _LOG_SERIES = tuple(2 / k for k in range(17, 0, -2))
@@ -59,7 +60,7 @@ def failure_ages(
     return x
 
 
-@numba.njit(cache=True, nogil=True)
+@_compile.kernel()
 def advance(failure_age: np.ndarray, state: Any) -> tuple[int, int, int]:
     """Take each live history through its next stop. Returns live histories, failures and PMs."""
     clock, age, late, age_factor, repair_time, pm_time, rules, changes = state

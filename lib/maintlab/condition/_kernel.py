@@ -1,13 +1,14 @@
 """The simulator's inner loop, compiled by numba."""
 
 import numpy as np
-from numba import njit
+
+from maintlab import _compile
 
 # What happens to a unit at the end of a period; 0 is no inspection.
 _KEPT, _OPPORTUNISTIC, _PREVENTIVE, _CORRECTIVE = 1, 2, 3, 4
 
 
-@njit(cache=True, nogil=True)
+@_compile.kernel()
 def play(
     wear: np.ndarray,
     spares: int,
@@ -70,7 +71,7 @@ def play(
     return counts, wait
 
 
-@njit(cache=True, nogil=True, inline="always")
+@_compile.kernel(inline="always")
 def _follow_thresholds(level: np.ndarray, limits: np.ndarray, event: np.ndarray) -> int:
     """Steps 1 to 3 of the paper's Section 3: fill in `event`, and return the next interval."""
     n = limits.shape[1] - 1
@@ -90,7 +91,7 @@ def _follow_thresholds(level: np.ndarray, limits: np.ndarray, event: np.ndarray)
     return n - reached
 
 
-@njit(cache=True, nogil=True)
+@_compile.kernel()
 def _follow_map(
     level: np.ndarray,
     edges: np.ndarray,

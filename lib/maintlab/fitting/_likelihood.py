@@ -16,11 +16,10 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 from scipy import optimize, special
 
-from maintlab import _histories
+from maintlab import _compile, _histories
 from maintlab.fitting._runs import Runs
 
 MIN_SHAPE, MAX_SHAPE = 0.01, 100.0
@@ -38,7 +37,7 @@ class Point(NamedTuple):
     pm_age_factor: float
 
 
-@numba.njit(cache=True, nogil=True)
+@_compile.kernel()
 def _maximise(
     start: np.ndarray,
     length: np.ndarray,

@@ -1,10 +1,11 @@
 """The compiled loop that costs a genetic algorithm's population."""
 
 import numpy as np
-from numba import njit
+
+from maintlab import _compile
 
 
-@njit(cache=True, nogil=True)
+@_compile.kernel()
 def plan_costs(
     plans: np.ndarray, ageing: np.ndarray, rates: np.ndarray, shutdown: float, costs: np.ndarray
 ) -> None:

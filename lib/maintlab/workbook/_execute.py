@@ -26,7 +26,8 @@ from maintlab._storage import OUTPUT_VARIABLE
 from maintlab.workbook import _scratch
 from maintlab.workbook._notebook import Notebook
 
-_INPUT_ERRORS = ("InputError", "Infeasible", "NoOptimum", "TooLittleData", "BeyondModelError")
+# `InputError` and its subclasses: a kernel reports an error by its name alone.
+_INPUT_ERRORS = "InputError BeyondModelError Infeasible ModelError NoOptimum TooLarge TooLittleData"
 _running: set[Any] = set()
 
 
@@ -94,7 +95,7 @@ def execute(
                 on_cell_executed=lambda **_: on_cell(),
             )
         except papermill.PapermillExecutionError as error:
-            ours = error.ename in _INPUT_ERRORS
+            ours = error.ename in _INPUT_ERRORS.split()
             first = error.source.strip().splitlines()[0]
             raise NotebookError(
                 _as_option(error.evalue, notebook) if ours else f"{error.ename}: {error.evalue}",
@@ -134,6 +135,7 @@ def _manager(scratch: Path, directory: Path | None) -> type[AsyncKernelManager]:
         OUTPUT_VARIABLE: str(scratch / "out"),
         "IPYTHONDIR": str(scratch / "ipython"),
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # or older kernels warn about their debugger
         "TQDM_DISABLE": "1",
         # The matrices are small: further BLAS threads would only take cores from other notebooks.
         "OPENBLAS_NUM_THREADS": "1",

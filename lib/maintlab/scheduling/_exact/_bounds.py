@@ -14,8 +14,8 @@ components have the same min-marginals (min-marginal averaging).
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
+from maintlab import _compile
 from maintlab.scheduling._exact import _labels
 from maintlab.scheduling._exact._network import Network
 from maintlab.scheduling._goal import Goal, Tick
@@ -178,7 +178,7 @@ def _fill(network: Network, grid: Grid, i: int, rest: tuple, tick: Tick) -> None
         _backward(max(stop - step, 0), stop, *network, *own, *rest)
 
 
-@njit(cache=True, nogil=True)
+@_compile.kernel()
 def _backward(
     start: int,
     stop: int,

@@ -10,8 +10,9 @@ cheapest plan, and they are few. Lists of labels are sorted by age.
 """
 
 import numpy as np
-from numba import njit
 from numpy import ndarray
+
+from maintlab import _compile
 
 AGE, POWER, COST, TAG = range(4)
 # The columns of a `part`.
@@ -20,7 +21,7 @@ MAX_LABELS = 128  # in one hull, to fix the size of buffers; `_hull` stays valid
 # The share of the way to equal min-marginals that one pass goes. A node's arcs all move at once,
 # each as if the others stood still, so it stops short of a full step as a precaution.
 _DAMPING = 0.8
-_kernel = njit(cache=True, nogil=True, error_model="numpy")
+_kernel = _compile.kernel(error_model="numpy")
 
 
 @_kernel

@@ -6,8 +6,8 @@ another is no worse in age, objective and load, or if it cannot end within the p
 """
 
 import numpy as np
-from numba import njit
 
+from maintlab import _compile
 from maintlab.scheduling._exact._bounds import Relaxation
 from maintlab.scheduling._exact._knapsack import TooManyOptions
 
@@ -35,7 +35,7 @@ def near_best(relaxed: Relaxation, i: int, ceiling: float) -> tuple[np.ndarray, 
     raise TooManyOptions
 
 
-@njit(cache=True, nogil=True)
+@_compile.kernel()
 def _trace(labels: np.ndarray, start: int, actions: np.ndarray) -> None:
     for plan in range(len(actions)):
         label = start + plan
@@ -43,7 +43,7 @@ def _trace(labels: np.ndarray, start: int, actions: np.ndarray) -> None:
             label, actions[plan, stage] = divmod(int(labels[label, _ORIGIN]), 3)
 
 
-@njit("i8(f8[:, ::1], i8, f8, f8, i8)", cache=True, nogil=True)
+@_compile.kernel("i8(f8[:, ::1], i8, f8, f8, i8)")
 def _admit(front: np.ndarray, size: int, objective: float, load: float, label: int) -> int:
     """Put a point on a Pareto front, kept by objective. Returns its size, or -1 if dominated."""
     place = int(np.searchsorted(front[:size, 0], objective))
@@ -62,7 +62,7 @@ def _admit(front: np.ndarray, size: int, objective: float, load: float, label: i
     return size + shift
 
 
-@njit(cache=True, nogil=True)
+@_compile.kernel()
 def undominated(
     order: np.ndarray, groups: np.ndarray, objective: np.ndarray, load: np.ndarray, keep: np.ndarray
 ) -> None:
@@ -79,7 +79,7 @@ def undominated(
         keep[j], size = more >= 0, size if more < 0 else more
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@_compile.kernel(error_model="numpy")
 def _list(
     stops: np.ndarray,
     part: np.ndarray,
