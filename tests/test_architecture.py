@@ -1,9 +1,10 @@
-"""Imports point one way, and the public surface is declared."""
+"""Imports point one way, packages keep to each other's public names, and those are declared."""
 
 import ast
 import importlib
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import maintlab
@@ -11,7 +12,7 @@ from maintlab.workbook import _notebook
 
 PACKAGE = Path(maintlab.__file__).parent
 FILES = {path.relative_to(PACKAGE).as_posix(): path for path in sorted(PACKAGE.rglob("*.py"))}
-BASE = {"hazards", "tables"}
+BASE = {"hazards", "tables", "records", "fault_trees"}
 SUBJECTS = {
     "availability",
     "condition",
@@ -22,6 +23,10 @@ SUBJECTS = {
     "systems",
 }
 MAY_IMPORT = dict.fromkeys(SUBJECTS, BASE) | {
+    "hazards": set(),
+    "tables": set(),
+    "records": {"tables"},
+    "fault_trees": {"tables"},
     "experiments": set(),
     "advice": BASE | SUBJECTS,
     "papers": BASE | SUBJECTS,
@@ -30,8 +35,8 @@ MAY_IMPORT = dict.fromkeys(SUBJECTS, BASE) | {
 }
 
 
-def imported(path):
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+def imported(source):
+    for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -43,7 +48,7 @@ def test_imports_point_one_way():
     wrong = []
     for name, path in FILES.items():
         own = name.split("/")[0].removesuffix(".py")
-        for target in imported(path):
+        for target in imported(path.read_text("utf-8")):
             root, part, *_ = [*target.split("."), ""]
             layered = root == "maintlab" and part in {*MAY_IMPORT, *BASE} - {own}
             if layered and part not in MAY_IMPORT.get(own, ()):
@@ -51,6 +56,61 @@ def test_imports_point_one_way():
             if root.lower() in {"surpyval", "repyability", "simpy", "pyscipopt", "pydoe", "pickle"}:
                 wrong.append(f"{name} imports {target}")
     assert wrong == []
+
+
+def owner(file):
+    """The package of a file. The underscore modules at the root belong to all."""
+    first = file.split("/")[0].removesuffix(".py")
+    return "" if first.startswith("_") else first
+
+
+def private(name):
+    return name.startswith("_") and not name.endswith("__")
+
+
+def defined(source):
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            yield node.name
+        elif isinstance(getattr(node, "ctx", None), ast.Store):
+            yield getattr(node, "id", getattr(node, "attr", ""))
+
+
+def trespasses(sources):
+    """Where a file uses an underscore module, name, attribute or field of another package."""
+    names = defaultdict(set, {"": {"_make", "_replace", "_asdict", "_repr_mimebundle_"}})
+    for file, source in sources.items():
+        names[owner(file)] |= {*defined(source), *file.removesuffix(".py").split("/")}
+    for file, source in sources.items():
+        allowed = names[owner(file)] | names[""]
+        for target in imported(source):
+            root, package, *inside = [*target.split("."), ""]
+            if root == "maintlab" and owner(package) != owner(file) and any(map(private, inside)):
+                yield f"{file} imports {target}"
+        for node in ast.walk(ast.parse(source)):
+            name = getattr(node, "attr" if isinstance(node, ast.Attribute) else "arg", None) or ""
+            used = isinstance(node, ast.Attribute | ast.keyword)
+            if used and private(name) and name not in allowed and ast.unparse(node) != "os._exit":
+                yield f"{file} uses {name}"
+
+
+def test_no_package_or_notebook_uses_anothers_underscore_names():
+    sources = {name: path.read_text("utf-8") for name, path in FILES.items()}
+    for notebook in _notebook.find([]):
+        cells = [cell.source for cell in notebook.node().cells if cell.cell_type == "code"]
+        sources[notebook.name] = "\n".join(cells)
+    assert list(trespasses(sources)) == []
+
+
+def test_trespasses_are_seen():
+    sources = {
+        "fitting/_fit.py": "class Fit:\n    _peak: float",
+        "fitting/plots.py": "from maintlab.fitting._fit import Fit\nFit(_peak=1)._peak",
+        "advice/a.py": "from maintlab.fitting._fit import Fit\nfrom maintlab import _checks",
+        "advice/b.py": "fit._peak\nFit(_peak=1)",
+    }
+    found = ["advice/a.py imports maintlab.fitting._fit.Fit", *["advice/b.py uses _peak"] * 2]
+    assert list(trespasses(sources)) == found
 
 
 def test_the_public_surface_only_grows():

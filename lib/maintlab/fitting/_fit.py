@@ -73,7 +73,7 @@ class Fit(Result):
     notes: tuple[str, ...]
     _likelihood: Likelihood = field(repr=False)
     _peak: Point = field(repr=False)
-    log: pd.DataFrame = field(repr=False)
+    log: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     _rivals: tuple["Fit", ...] = field(default=(), repr=False)
 
     @property

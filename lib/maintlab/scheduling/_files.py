@@ -14,8 +14,7 @@ from maintlab._warnings import a_few, warn
 from maintlab.hazards import Weibull
 from maintlab.scheduling._evaluate import Schedule
 from maintlab.scheduling._model import COSTS, MAX_COMPONENTS, Component, column
-from maintlab.tables import Column
-from maintlab.tables._read import Source
+from maintlab.tables import Column, Source
 
 _COLUMNS = [
     Column(
