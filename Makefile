@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: workbook quick lab test figures benchmarks peers lock
+.PHONY: workbook quick lab test planted-bugs figures benchmarks peers lock
 
 # Run every notebook at the papers' full scale; the results go to build/.
 workbook: $(READY)
@@ -19,6 +19,10 @@ test: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
+
+# Plant faults in the models, one at a time; a quick run must catch each.
+planted-bugs: $(READY)
+	$(BIN)/python tests/planted_bugs/plant.py
 
 # Refresh figures/ and the generated pages of docs/ from a full run.
 figures: workbook

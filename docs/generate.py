@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from maintlab.workbook._scorecard import STATUSES, published
+
 DOCS = Path(__file__).resolve().parent
 ROOT = DOCS.parent
 PAPERS = {
@@ -16,13 +18,6 @@ PAPERS = {
     "bartholomew_biggs2009": "Bartholomew-Biggs, Zuo and Li (2009)",
     "olde_keizer2014": "Olde Keizer and Teunter (2014)",
     "nggada2012": "Nggada (2012)",
-}
-STATUSES = {
-    "matches": "within a tolerance that follows from the printed digits or the standard error",
-    "improves": "an optimisation result that we beat, re-evaluated under the paper's own model",
-    "erratum": "misprinted or miscomputed; ours is checked against the [correction](errata.md)",
-    "indicative": "depends on the authors' random draws or hardware; shown, not scored",
-    "differs": "anything else; it fails the run",
 }
 
 
@@ -49,13 +44,20 @@ def reproduction(records: dict[str, dict]) -> list[str]:
     scores = pd.DataFrame([row for record in records.values() for row in record["scores"]])
     counts = pd.crosstab(scores["paper"], scores["status"]).reindex(columns=list(STATUSES))
     counts = counts.fillna(0).astype(int)
+    counts["causes of errata"] = (
+        scores.query("status == 'erratum'").groupby("paper")["cause"].nunique()
+    )
     rows = [[title, *counts.loc[paper]] for paper, title in PAPERS.items()]
     parts = [
         "# Reproduction",
-        "Each printed number that the workbook reproduces is computed afresh and compared. "
+        "Each printed number that the workbook reproduces is computed afresh and scored once. "
         "`make workbook` writes all the rows to `build/scorecard.csv`; these are the counts.",
-        table(["Work", *STATUSES], [*rows, ["**All**", *counts.sum()]]),
+        table(["Work", *counts], [*rows, ["**All**", *counts.sum()]]),
         "\n".join(f"- `{status}`: {meaning}." for status, meaning in STATUSES.items()),
+        "A tolerance is half a unit of the last printed digit, plus four standard errors, plus "
+        "what rounding of printed inputs can do. `make planted-bugs` shows that the checks can "
+        "fail: it plants faults in the models, and a quick run must catch each. "
+        "[Errata](errata.md) lists the disagreements.",
         "[Coverage](coverage.md) says where each table and figure is reproduced.",
         "## Figures",
     ]
@@ -75,30 +77,53 @@ def errata() -> list[str]:
     parts = [
         "# Errata and readings",
         "Where a printed number does not follow from the work's own model, and which reading of "
-        "the text gives its tables. Causes are our inference. `data/` lists every corrected value.",
+        "the text gives its tables. Causes are our inference. We worked from text extracted from "
+        "the works and have not seen their pages, so a lost sign or digit may be the extraction's "
+        "fault. `data/` lists every value.",
     ]
     for paper, title in PAPERS.items():
-        rows = []
-        wrong = read(paper, "published*.csv").query("kind == 'erratum'")
-        for note, group in wrong.groupby("note", sort=False):
-            first = group.iloc[0]
-            more = f" and {len(group) - 1} more" if len(group) > 1 else ""
-            example = f"{first['quantity']}: {first['published']} → {first['corrected']}{more}"
-            rows.append([", ".join(group["item"].unique()), example, note])
-        remarks = sorted((ROOT / "data" / paper).glob("remarks*.md"))
-        parts += [f"## {title}", table(["Where", "Printed → correct", "Why"], rows)]
-        parts += [re.sub(r"^# .*", "", file.read_text("utf-8")).strip() for file in remarks]
+        printed = published(paper).reset_index()
+        parts.append(f"## {title}")
+        if rows := disagreements(printed.query("kind == 'erratum'"), "cause"):
+            parts.append(table(["Where", "Printed → correct", "Cause"], rows))
+        if rows := disagreements(printed.query("kind == 'unexplained'"), "note"):
+            parts.append(table(["Where", "Printed → ours", "Unexplained"], rows))
+        parts += texts(paper, "remarks*.md")
     return parts
 
 
+def disagreements(printed: pd.DataFrame, by: str) -> list[list[object]]:
+    """A row for each group of printed numbers, with the first as an example."""
+    rows = []
+    for _, group in printed.groupby(by, sort=False):
+        first = group.iloc[0]
+        more = f" and {len(group) - 1} more" if len(group) > 1 else ""
+        example = f"{first['quantity']}: {first['published']} → {first['corrected']}{more}"
+        rows.append([", ".join(group["item"].unique()), example, " ".join(group["note"].unique())])
+    return rows
+
+
+def texts(paper: str, pattern: str) -> list[str]:
+    files = sorted((ROOT / "data" / paper).glob(pattern))
+    return [re.sub(r"^# .*", "", file.read_text("utf-8")).strip() for file in files]
+
+
 def coverage() -> list[str]:
-    parts = ["# Coverage", "Every table and figure of the five works: where it is, or why not."]
+    parts = [
+        "# Coverage",
+        "Every table and figure of the five works: where it is, or why not. A figure is *the "
+        "paper's own* if it draws the same quantities for the same case, and *ours in its place* "
+        "if it shows something else under that number. Either follows the caption and text, since "
+        "we have not seen the pictures.",
+    ]
+    shows = {"own": "the paper's own", "ours": "ours in its place", "": ""}
     for paper, title in PAPERS.items():
         rows = [
-            [row.item, row.subject, _link(row.notebook), row.remark]
+            [row.item, row.subject, _link(row.notebook), shows[row.figure], row.remark]
             for row in read(paper, "coverage*.csv").itertuples()
         ]
-        parts += [f"## {title}", table(["Item", "Subject", "Notebook", "Remark"], rows)]
+        parts += [f"## {title}", table(["Item", "Subject", "Notebook", "Figure", "Remark"], rows)]
+        parts += ["### Its open questions", *texts(paper, "questions*.md")]
     return parts
 
 

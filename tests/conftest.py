@@ -28,6 +28,11 @@ class Executed:
     def scorecard(self):
         return pd.read_csv(self.folder / "scorecard.csv", dtype=str, keep_default_na=False)
 
+    @property
+    def prose(self):
+        cells = [cell.source for cell in self.node.cells if cell.cell_type == "markdown"]
+        return " ".join(" ".join(cells).split())
+
     def table(self, name):
         return pd.read_csv(self.folder / "tables" / f"{name}.csv")
 
@@ -111,9 +116,11 @@ def scheduler():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep the notebook tests in one process, so that each notebook runs once."""
+    """Keep tests that share runs of notebooks in one process, so that each run is made once."""
     for item in items:
-        if item.path.parent.name == "notebooks":
+        if item.path.name == "test_parameters.py":
+            item.add_marker(pytest.mark.xdist_group(item.callspec.params["name"]))
+        elif item.path.parent.name == "notebooks":
             item.add_marker(pytest.mark.xdist_group("notebooks"))
 
 

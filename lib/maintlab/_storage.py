@@ -14,6 +14,8 @@ from maintlab._checks import InputError
 FORMAT = 1
 # The runner names a fresh folder here. Without it, as in JupyterLab, results are only shown.
 OUTPUT_VARIABLE = "MAINTLAB_OUTPUT"
+# And here it says how the run departs from the notebook's own parameters, to mark its figures.
+MARK_VARIABLE = "MAINTLAB_MARK"
 
 
 def replace_files(files: Mapping[Path, bytes | None]) -> None:

@@ -49,7 +49,9 @@ def test_runs_with_its_solutions_and_nothing_differs(name, executed):
 def test_every_printed_number_is_scored_once(paper, executed):
     scores = pd.concat(executed(name).scorecard for name in NAMES).query("paper == @paper")
     scored = Counter(zip(scores["item"], scores["quantity"], strict=True))
-    assert scored == Counter(_scorecard.published(paper).index)
+    printed = _scorecard.published(paper).query("kind != 'repeat'")
+    assert scored == Counter(printed.index)
+    assert ((printed["kind"] == "erratum") == (printed["cause"] != "")).all()
 
 
 def test_no_two_notebooks_save_the_same_file(executed):
@@ -62,6 +64,8 @@ def test_coverage_points_to_what_is_there(paper, executed):
     files = ROOT.glob(f"data/{paper}/coverage*.csv")
     for row in pd.concat(pd.read_csv(file, keep_default_na=False) for file in files).itertuples():
         assert row.notebook in NAMES or (row.remark and not row.notebook)
-        if row.notebook and row.item.startswith("Figure") and not row.remark:
+        drawn = row.notebook and row.item.startswith("Figure")
+        assert row.figure in (("own", "ours") if drawn else ("",)), row.item
+        if drawn and not row.remark:
             stem = f"{paper}_figure_{row.item.split()[1]}"
             assert list(executed(row.notebook).folder.glob(f"figures/{stem}*.png")), row.item

@@ -202,3 +202,27 @@ def test_every_kind_of_input_error_is_reported_as_one():
     for kind in kinds:
         kinds += kind.__subclasses__()
     assert {kind.__name__ for kind in kinds} == set(_execute._INPUT_ERRORS.split())
+
+
+@pytest.mark.parametrize(
+    ("words", "mark"),
+    [
+        ([], ""),
+        (["--quick"], "Quick run"),
+        (["--quick", "-p", "switch", "true"], "Changed run: switch"),
+    ],
+)
+def test_a_changed_run_marks_its_figures_and_conclusions(maintlab, notebook, words, mark):
+    body = "import matplotlib.pyplot as plt\nfrom maintlab import workbook\nf = plt.figure()\n"
+    body += "s = workbook.Study('toy')\ns.figure(f, '1')\n"
+    node = nbformat.read(name := notebook(body=body), 4)
+    node.cells += [
+        nbformat.v4.new_markdown_cell("So PM pays.", metadata={"tags": ["paper"]}),
+        nbformat.v4.new_code_cell("s.headline({'mark': ''.join(t.get_text() for t in f.texts)})"),
+        nbformat.v4.new_code_cell("print(6 * 7000)  # unseen", metadata={"tags": ["prose"]}),
+    ]
+    nbformat.write(node, name)
+    assert maintlab("run", name, *words)[0] == 0 and record()["headline"]["mark"] == mark
+    page = Path("build/toy.html").read_text("utf-8")
+    assert (f"may not hold here. {mark}." in page) == ("may not hold" in page) == bool(mark)
+    assert "42000" in page and "unseen" not in page

@@ -7,11 +7,17 @@ import pytest
 from maintlab import InputError, _storage, workbook
 from maintlab.workbook import _scorecard, _sliders
 
-PUBLISHED = """item,quantity,published,kind,corrected,note
-T,plain,1.20,,,
-T,wrong,2.29,erratum,3.29,A slip.
-T,luck,1.86,indicative,,Random.
-T,plan,-MR,,,
+PUBLISHED = """item,quantity,published,kind,corrected,note,cause
+T,plain,1.20,,,,
+T,wrong,2.29,erratum,3.29,A slip.,mistyped digit
+T,luck,1.86,indicative,,Random.,
+T,plan,-MR,,,,
+T,best,1.20,improves,1.00,By enumeration.,
+T,odd,0.16,unexplained,0.61,By simulation.,
+T,tuned,1.20,fitted,,The data come from it.,
+T,input,1.20,given,,An input.,
+T,again,1.20,repeat,,As plain.,
+T,many,>1e9,,,,
 """
 
 
@@ -33,10 +39,21 @@ def paper(tmp_path, monkeypatch):
         ("plain", 1.24, {"standard_error": 0.01}, "matches"),
         ("plain", 1.25, {"standard_error": {"plain": 0.01}}, "differs"),
         ("plain", 1.25, {"allowance": 0.05}, "matches"),
-        ("plain", 1.0, {"better": "lower"}, "improves"),
-        ("plain", 1.0, {"better": "higher"}, "differs"),
-        ("plain", math.nan, {"better": "higher"}, "differs"),
-        ("plain", -math.inf, {"better": "lower"}, "differs"),
+        ("plain", 1.0, {"better": "lower"}, "differs"),
+        ("plain", math.nan, {}, "differs"),
+        ("plain", 1.0, {"standard_error": 0.3}, "indicative"),
+        ("plain", 3.0, {"standard_error": 0.3}, "differs"),
+        ("best", 1.0, {"better": "lower"}, "improves"),
+        ("best", 0.5, {"better": "lower"}, "differs"),
+        ("best", 1.2, {"better": "lower"}, "differs"),
+        ("best", 1.0, {"better": "higher"}, "differs"),
+        ("odd", 0.61, {}, "unexplained"),
+        ("odd", 0.9, {}, "differs"),
+        ("tuned", 1.2, {}, "fitted"),
+        ("tuned", 1.3, {}, "differs"),
+        ("input", 1.2, {}, "given"),
+        ("many", 2e9, {}, "matches"),
+        ("many", 1e9, {}, "differs"),
         ("wrong", 3.29, {}, "erratum"),
         ("wrong", 2.29, {"better": "lower"}, "differs"),
         ("luck", 9, {}, "indicative"),
@@ -50,9 +67,21 @@ def test_status(paper, quantity, value, options, status):
     assert list(rows) == _scorecard.COLUMNS and rows["status"].tolist() == [status]
 
 
-def test_other_inputs_score_nothing(paper):
+def test_other_inputs_and_repeats_score_nothing(paper):
     workbook.Study("paper", paper_inputs=False).compare("T", {"plain": 5})
+    workbook.Study("paper").compare("T", {"again": 1.2})
     assert not (paper / "scorecard.csv").exists()
+
+
+@pytest.mark.parametrize("paper_inputs", [True, False])
+def test_other_inputs_mark_figures_and_leave_out_the_papers_cases(paper, paper_inputs, monkeypatch):
+    shown, figure = [], plt.figure()
+    monkeypatch.setattr("maintlab.workbook._study.display", lambda x, **_: shown.append(x))
+    study = workbook.Study("paper", paper_inputs=paper_inputs)
+    assert study.paper_only("Table 9") == paper_inputs
+    assert any("inputs: Table 9." in x.data for x in shown) != paper_inputs
+    study.figure(figure, "1")
+    assert [text.get_text() for text in figure.texts] == ["Changed inputs"] * (not paper_inputs)
 
 
 def test_unlisted_numbers_and_unexplained_errata_are_refused(paper):

@@ -22,12 +22,14 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
 from maintlab import _files
-from maintlab._storage import OUTPUT_VARIABLE
+from maintlab._storage import MARK_VARIABLE, OUTPUT_VARIABLE
+from maintlab._warnings import a_few
 from maintlab.workbook import _scratch
-from maintlab.workbook._notebook import Notebook
+from maintlab.workbook._notebook import Notebook, is_report, tagged
 
 # `InputError` and its subclasses: a kernel reports an error by its name alone.
 _INPUT_ERRORS = "InputError BeyondModelError Infeasible ModelError NoOptimum TooLarge TooLittleData"
+_CAVEAT = "> *That holds for the default inputs at full scale, and may not hold here. {}.*"
 _running: set[Any] = set()
 
 
@@ -77,6 +79,7 @@ def execute(
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     changed = {k: v for k, v in parameters.items() if v != notebook.parameters[k].default}
     inputs = {str(path): _files.digests(path)[0] for path in _files.named(changed)}
+    mark = _mark(notebook, changed)
     with _scratch.folder() as scratch:
         try:
             node = papermill.execute_notebook(
@@ -89,7 +92,7 @@ def execute(
                 start_timeout=180,
                 iopub_timeout=120,  # the default, 4 s, fails sound notebooks on a busy machine
                 execution_timeout=cell_timeout,
-                kernel_manager_class=_manager(scratch, directory),
+                kernel_manager_class=_manager(scratch, directory, mark),
                 store_widget_state=False,
                 shutdown_kernel="immediate",
                 on_cell_executed=lambda **_: on_cell(),
@@ -105,11 +108,23 @@ def execute(
             raise NotebookError(f"the kernel stopped: {error}") from None
         found = (path for path in sorted((scratch / "out").rglob("*")) if path.is_file())
         files = {path.relative_to(scratch / "out").as_posix(): path.read_bytes() for path in found}
+    for cell in node.cells:
+        if mark and tagged(cell, "paper"):
+            cell.source = f"{cell.source}\n\n{_CAVEAT.format(mark)}"
     node.metadata.papermill.input_path = notebook.path.name
     scores = list(csv.DictReader(io.StringIO(files.pop("scorecard.csv", b"").decode(), newline="")))
     headline = json.loads(files.pop("headline.json", "{}"))
     seconds = time.perf_counter() - started
     return Execution(notebook, dict(parameters), node, files, scores, headline, seconds, inputs)
+
+
+def _mark(notebook: Notebook, changed: Mapping[str, Any]) -> str:
+    """A few words on how a run departs from the notebook's own. A report is meant to."""
+    names = [name for name in changed if name != "workers"]  # which changes no result
+    if not names or is_report(notebook.node()):
+        return ""
+    chosen = [name for name in names if changed[name] != notebook.parameters[name].quick]
+    return f"Changed run: {a_few(chosen, 3)}" if chosen else "Quick run"
 
 
 def _as_option(message: str, notebook: Notebook) -> str:
@@ -129,10 +144,11 @@ def kill_kernels() -> None:
             os.kill(manager.provisioner.pid, signal.SIGTERM)
 
 
-def _manager(scratch: Path, directory: Path | None) -> type[AsyncKernelManager]:
+def _manager(scratch: Path, directory: Path | None, mark: str) -> type[AsyncKernelManager]:
     """A kernel manager that starts this interpreter, whatever kernels the machine has."""
     environment = {
         OUTPUT_VARIABLE: str(scratch / "out"),
+        MARK_VARIABLE: mark,
         "IPYTHONDIR": str(scratch / "ipython"),
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # or older kernels warn about their debugger

@@ -54,6 +54,8 @@ def notebook_page(node: Any, record: Mapping[str, Any], index: str = "index.html
     if report:
         node.cells = [c for c in node.cells if not tagged(c, "lesson", "exercise", "solution")]
     for cell in node.cells:
+        if tagged(cell, "prose"):  # code whose output is a passage of the text
+            cell.metadata["transient"] = {"remove_source": True}
         for output in cell.get("outputs", []):
             output.get("data", {}).pop(_WIDGET, None)
             if report and output.get("name") == "stderr":

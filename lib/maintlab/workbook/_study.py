@@ -15,11 +15,11 @@ from IPython.display import HTML, display
 
 from maintlab._checks import InputError
 from maintlab._display import Result, brief
-from maintlab._storage import OUTPUT_VARIABLE
+from maintlab._storage import MARK_VARIABLE, OUTPUT_VARIABLE
 from maintlab.tables import write_csv
 from maintlab.workbook import _scorecard
 from maintlab.workbook._fonts import add_fallbacks
-from maintlab.workbook._style import finished, pdf, png, use_style
+from maintlab.workbook._style import finished, mark, pdf, png, use_style
 
 _SHOWN_ROWS = 60
 _DPI = 150
@@ -34,7 +34,8 @@ class Study:
         The paper's module in `maintlab.papers`, or any short name for a notebook of one's own.
         It starts the name of every saved file.
     paper_inputs
-        Whether the notebook's parameters are the paper's. If not, `compare` scores nothing.
+        Whether the notebook's parameters are the paper's. If not, `compare` scores nothing,
+        `paper_only` is false, and figures are marked.
     """
 
     def __init__(self, name: str, *, paper_inputs: bool = True) -> None:
@@ -42,13 +43,21 @@ class Study:
         self.paper_inputs = bool(paper_inputs)
         folder = os.environ.get(OUTPUT_VARIABLE)
         self._folder = Path(folder) if folder else None
+        self._mark = os.environ.get(MARK_VARIABLE) or ("" if paper_inputs else "Changed inputs")
         use_style()
         if not self.paper_inputs:
             note = (
-                "These are not the paper's inputs, so no comparison applies. Tables and figures "
-                "follow the parameters, but the text describes the paper's case."
+                "These are not the paper's inputs, so nothing is scored. Tables and figures "
+                "follow the parameters; cases that hold only for the paper are left out."
             )
             display(HTML(f"<p><b>{note}</b></p>"))
+
+    def paper_only(self, what: str) -> bool:
+        """Whether to show `what`, a case that holds only for the paper's inputs; if not, say so."""
+        if not self.paper_inputs:
+            note = f"Left out, because it holds only for the paper's inputs: {what}."
+            display(HTML(f"<p><i>{html.escape(note)}</i></p>"))
+        return self.paper_inputs
 
     def figure(self, drawing: Any, label: str) -> None:
         """Show a Figure or Axes, and save it as PNG and PDF.
@@ -57,6 +66,8 @@ class Study:
         underscores for a figure that the paper does not have.
         """
         figure, stem = finished(drawing), self._stem("figure", label)
+        if self._mark:
+            mark(figure, self._mark)
         missing = add_fallbacks(figure)
         picture = png(figure, _DPI)
         if self._folder:
@@ -115,7 +126,7 @@ class Study:
         last_digit
             0.5 for a paper that rounds, 1 for one that cuts digits off.
         better
-            ``"lower"`` or ``"higher"`` for an optimisation result: beating it is ``improves``.
+            ``"lower"`` or ``"higher"`` for an optimisation result: which way it ``improves``.
         """
         if not self.paper_inputs:
             return
@@ -128,6 +139,8 @@ class Study:
             last_digit=last_digit,
             better=better,
         )
+        if rows.empty:
+            return
         if self._folder:
             path = self._folder / "scorecard.csv"
             rows.to_csv(path, mode="a", header=not path.exists(), index=False)
@@ -206,14 +219,14 @@ def _show(table: pd.DataFrame, index: bool) -> None:
 
 
 def _show_scores(item: str, rows: pd.DataFrame) -> None:
-    """A verdict, the rows (folded when they are many and all is well) and each note once."""
+    """A verdict, the rows (folded unless one differs) and each note once."""
     counts = rows["status"].value_counts()
     verdict = ", ".join(f"{s} {counts[s]}" for s in _scorecard.STATUSES if s in counts)
     notes = list(dict.fromkeys(filter(None, rows["note"])))
     table = rows[["quantity", "published", "computed", "tolerance", "status"]]
     if notes:
         table = table.assign(note=[notes.index(n) + 1 if n else "" for n in rows["note"]])
-    state = "open" if len(rows) <= 16 or "differs" in counts else ""
+    state = "open" if "differs" in counts else ""
     page = (
         f"<details {state}><summary><b>{html.escape(item)}</b> against the printed values: "
         f"{verdict}</summary>{_html(table, False, None)}"

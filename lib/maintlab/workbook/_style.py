@@ -8,8 +8,10 @@ import matplotlib as mpl
 import matplotlib.pyplot as plt
 from cycler import cycler
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from maintlab._checks import InputError, shown
+from maintlab._plotting import literal
 
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777"]
 _DASHES = ["-", "--", "-.", ":", (0, (7, 1.5)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 2.5)), (0, (4, 4))]
@@ -47,6 +49,14 @@ def finished(drawing: Any) -> Figure:
         raise InputError(f"expected a Matplotlib Figure or Axes; got {shown(drawing)}")
     plt.close(figure)
     return figure
+
+
+def mark(figure: Figure, text: str) -> None:
+    """Write `text` in a strip added below the figure, where it covers nothing."""
+    strip = 0.2 / figure.get_figheight()
+    figure.text(0.995, 0.1 * strip, literal(text), ha="right", va="bottom", size=8, color="#B3261E")
+    if isinstance(engine := figure.get_layout_engine(), ConstrainedLayoutEngine):
+        engine.set(rect=(0, strip, 1, 1 - strip))
 
 
 def png(figure: Figure, dpi: int) -> bytes:
