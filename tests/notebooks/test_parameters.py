@@ -11,7 +11,8 @@
 
 ``{inputs}`` in a value is the folder of those files, and ``{data}`` is ``data/``. The cells
 run in this process, nothing is rendered, and a run ends at the first output that differs. Banners,
-marks, scores and timings do not count as output.
+marks, scores and timings do not count as output, nor do a report's ``lesson`` cells, which state
+an example of their own.
 """
 
 import functools
@@ -43,6 +44,7 @@ def content(figure):
     """What a figure draws, without drawing it."""
     parts = []
     for ax in figure.axes:
+        parts += [label.get_text() for label in ax.get_yticklabels()]
         for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.images, *ax.texts]:
             parts += [getattr(artist, name)() for name in DRAWN if hasattr(artist, name)]
             parts += [artist.get_height()] if hasattr(artist, "get_height") else []
@@ -85,7 +87,7 @@ def run(name, given, inputs, seen=lambda label, digest: None):
         for cell in notebook.node().cells:
             if _notebook.tagged(cell, "parameters"):
                 names |= _parameters.resolve(notebook, given, quick=True)
-            elif cell.cell_type == "code":
+            elif cell.cell_type == "code" and not _notebook.tagged(cell, "lesson"):
                 exec(cell.source, names)
     return outputs
 

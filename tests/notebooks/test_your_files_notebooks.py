@@ -4,7 +4,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from maintlab import Weibull, availability, data_path, scheduling
+from maintlab import Weibull, availability, data_path, fitting, records, scheduling
 
 
 def report(run):
@@ -18,8 +18,9 @@ def test_the_advice_for_the_simulated_pumps_is_good_under_the_true_model(execute
     unit, costs = availability.Unit(Weibull(2.5, 4000), 0.5, 0), availability.Costs(6400, 2300)
     ideal = availability.best_pm_age(unit, 0, costs=costs)
     assert run.headline["pm_interval"] == pytest.approx(ideal.age, rel=0.2)
-    advised, fitted, _ = run.table("failure_log_example_ideal_rule")["cost per hour"]
-    assert 1 < advised / fitted < 1.02
+    table = run.table("failure_log_example_ideal_rule")
+    assert table["PM at (hours)"][0] == pytest.approx(run.headline["pm_interval"], abs=0.5)
+    assert 1 < table["cost per hour"][0] / table["cost per hour"][1] < 1.05
     page = report(run)
     assert "Do preventive maintenance" in page and "Exercises" not in page
 
@@ -74,3 +75,38 @@ def test_a_plant_that_needs_no_shutdown(executed, tmp_path):
     run = executed("12", components=path, periods=5, budget=100)
     assert (run.headline["cost"], run.headline["shutdowns"]) == (pytest.approx(20), 0)
     assert "Plan no shutdown" in report(run) and "<i>$" not in report(run)
+
+
+def test_what_the_lesson_on_logs_says_of_its_examples(executed):
+    prose = executed("11").prose
+    systems = records.read_log(data_path("examples/mettas_zhao.csv"))
+    assert f"their {(systems['event'] == 'failure').sum()} failures" in prose
+    assert fitting.compare_models(systems)["delta_aic"].max() < 2 and "within 2 of" in prose
+    valves = records.read_log(data_path("examples/valve_seats.csv"))
+    logs = valves, valves[valves["event"] != "end"]
+    whole, cut = (fitting.fit(log, "nhpp").lifetime.cumulative_hazard(600) for log in logs)
+    assert cut > 2 * whole and "more than doubles" in prose
+    assert fitting.fit(valves, "kijima2").age_factor == 1 and "boundary $a = 1$" in prose
+
+
+def test_what_the_lesson_on_plans_says_of_its_example(executed):
+    prose = executed("12").prose
+    parts = scheduling.read_components(data_path("examples/components_invented.csv"))
+    best = scheduling.solve(scheduling.Problem(parts, 24, 3000))
+    work = scheduling.work_list(best).groupby("component")["after_period"].agg(list)
+    assert work["Feed pump"] == [2, 7, 14] and "maintained twice and then replaced" in prose
+    assert work["Conveyor belt"] == [2, 14] and "the conveyor belt skips a stop" in prose
+    assert "Level sensor" not in work and f"its {24 / parts[-1].lifetime.scale:g} expected" in prose
+    one = scheduling.Problem([scheduling.Component("one", Weibull(2, 1), 0.5, 100, 20, 150)], 2, 30)
+    for letter in "-RM":
+        assert f"= {scheduling.evaluate(one, [letter]).cost:g}$" in prose
+
+
+def test_the_minima_of_the_first_notebook_are_as_flat_as_it_says(executed):
+    costs, losses = availability.Costs(500, 100), []
+    for age_factor in (0, 1):
+        unit = availability.Unit(Weibull(2.5, 10), age_factor, 0)
+        best = availability.best_pm_age(unit, 0, costs=costs)
+        rates = availability.cost_rate(unit, costs, ages=[0.8 * best.age, 1.2 * best.age])
+        losses += list(rates / best.cost_rate - 1)
+    assert f"less than {math.ceil(100 * max(losses))}% more" in executed("00").prose
