@@ -66,7 +66,7 @@ def test_virtual_age_rules():
         (lambda: Weibull.from_rate(1e-300, 0.01), "beyond any float"),
         (lambda: PolynomialHazard([]), "must be positive"),
         (lambda: PolynomialHazard([-1, 2]), "must be positive"),
-        (lambda: PolynomialHazard(3), "list of numbers"),
+        (lambda: PolynomialHazard(3), "coefficients must be a list"),
         (lambda: as_lifetime(stats.norm(5)), "negative times"),
         (lambda: as_lifetime(stats.poisson(3)), "frozen continuous"),
         (lambda: as_lifetime(stats.gamma), "frozen continuous"),

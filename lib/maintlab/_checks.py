@@ -142,6 +142,11 @@ def store(model: object, **fields: object) -> None:
         object.__setattr__(model, name, value)
 
 
+def fields(model: object, check: Callable[[str, Any], Any], *names: str) -> None:
+    """Pass the named fields of a frozen dataclass through `check`, and `store` them."""
+    store(model, **{name: check(name, getattr(model, name)) for name in names})
+
+
 def shown(value: Any) -> str:
     """`value` as a message should quote it: short, and on one line."""
     text = " ".join((str(value) if isinstance(value, numbers.Real) else repr(value)).split())

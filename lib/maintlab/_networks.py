@@ -3,15 +3,14 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any
 
-from maintlab._checks import InputError, instance, shown
+from maintlab._checks import InputError, shown
 from maintlab._warnings import a_few
 
 MAX_DEPTH = 2_000
 MAX_EVENTS = 10_000
 MAX_GATES = 100_000
-T = TypeVar("T")
 
 
 class TooLarge(InputError):
@@ -41,15 +40,6 @@ def named(name: str, given: Any) -> dict[str, Any]:
     if not (hasattr(given, "items") and all(isinstance(x, str) and x for x, _ in given.items())):
         raise InputError(f"{name} must be a dict whose keys are names; got {shown(given)}")
     return dict(given.items())
-
-
-def list_of(name: str, given: Any, kind: type[T], *, empty: bool = False) -> tuple[T, ...]:
-    """Return `given`, a list of instances of `kind`, as a tuple. `empty` admits an empty list."""
-    if not isinstance(given, list | tuple) or not (given or empty):
-        raise InputError(
-            f"{name} must be a {'' if empty else 'non-empty '}list; got {shown(given)}"
-        )
-    return tuple(instance(f"each of {name}", x, kind) for x in given)
 
 
 def name_list(known: Iterable[str]) -> str:

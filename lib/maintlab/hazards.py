@@ -100,8 +100,7 @@ class Weibull(Lifetime):
     scale: float = 1.0
 
     def __post_init__(self) -> None:
-        shape, scale = _checks.positive("shape", self.shape), _checks.positive("scale", self.scale)
-        _checks.store(self, shape=shape, scale=scale)
+        _checks.fields(self, _checks.positive, "shape", "scale")
 
     @classmethod
     def from_rate(cls, rate: float, shape: float) -> "Weibull":
@@ -144,10 +143,7 @@ class PolynomialHazard(Lifetime):
     coefficients: Sequence[float]
 
     def __post_init__(self) -> None:
-        given = self.coefficients
-        if not isinstance(given, list | tuple | np.ndarray):
-            raise InputError(f"coefficients must be a list of numbers; got {_checks.shown(given)}")
-        values = tuple(_checks.number(f"coefficients[{i}]", c) for i, c in enumerate(given))
+        values = _checks.each("coefficients", self.coefficients, _checks.number)
         if next((c for c in values if c != 0), 0) <= 0:
             raise InputError(
                 "the first coefficient that is not 0 must be positive, or a new unit has no "

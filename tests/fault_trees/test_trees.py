@@ -129,9 +129,9 @@ def test_a_tree_prints_briefly():
     ("call", "message"),
     [
         (lambda: Gate("xor", ["a"]), "kind must be one of"),
-        (lambda: Gate("or", "ab"), "inputs must be a non-empty list; got .ab."),
-        (lambda: Gate("or", []), "inputs must be a non-empty list"),
-        (lambda: Gate("or", ["a", 7]), "each of inputs must be of type str; got 7"),
+        (lambda: Gate("or", "ab"), "inputs must be a list of str with 1 to .* got .ab."),
+        (lambda: Gate("or", []), "inputs must be a list of str with 1 to"),
+        (lambda: Gate("or", ["a", 7]), r"inputs\[1\] must be of type str; got 7"),
         (lambda: Gate("atleast", ["a", "b"], 3), "minimum must be .* from 1 to 2"),
         (lambda: Gate("atleast", ["a", "a", "b"], 2), "twice"),
         (lambda: Gate("or", ["a", "b"], 2), "minimum is for atleast"),

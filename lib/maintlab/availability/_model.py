@@ -37,13 +37,10 @@ class Unit:
     kijima: int = 2
 
     def __post_init__(self) -> None:
-        _checks.store(
-            self,
-            lifetime=as_lifetime(self.lifetime),
-            age_factor=_quantity("age_factor", self.age_factor, at_most=1),
-            repair_time=_quantity("repair_time", self.repair_time),
-            kijima=_checks.one_of("kijima", self.kijima, (1, 2)),
-        )
+        age_factor = _quantity("age_factor", self.age_factor, at_most=1)
+        _checks.store(self, lifetime=as_lifetime(self.lifetime), age_factor=age_factor)
+        _checks.fields(self, _quantity, "repair_time")
+        _checks.store(self, kijima=_checks.one_of("kijima", self.kijima, (1, 2)))
 
     @classmethod
     def from_fit(cls, fit: Any, *, repair_time: Any) -> "Unit":

@@ -8,13 +8,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations_with_replacement
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from maintlab import _checks
 from maintlab._checks import InputError, shown
 from maintlab._display import Result
+from maintlab._plotting import Axes
 from maintlab._progress import progress
 from maintlab.condition._downtime import Measure, measure_of
 from maintlab.condition._mesh import spreads
@@ -28,10 +30,6 @@ from maintlab.condition._model import (
     performance,
 )
 from maintlab.condition._stationary import frequencies
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 FAMILIES = ("multi_threshold", "no_opportunistic", "periodic", "failure_based", "block")
 OBJECTIVES = ("cost", "availability")
@@ -107,24 +105,22 @@ class Grid(Result):
         row, rates = self._best_row(downtime, objective, family), self._rates(downtime)
         return performance(self.system, rules_from(self.system, self._shares[row]), rates[row])
 
-    def table(self, downtime: str | Measure = "linear") -> "pd.DataFrame":
+    def table(self, downtime: str | Measure = "linear") -> pd.DataFrame:
         """A row per policy: the first unit's thresholds, cost rate, availability and cost parts."""
         return self._table(slice(None), downtime)
 
-    def best_by_family(self, downtime: str | Measure = "linear") -> "pd.DataFrame":
+    def best_by_family(self, downtime: str | Measure = "linear") -> pd.DataFrame:
         """The row of `table` with the least cost rate in each of `FAMILIES`."""
         rows = [self._best_row(downtime, "cost", family) for family in FAMILIES]
         return self._table(rows, downtime).set_axis(list(FAMILIES)).rename_axis("family")
 
     def sensitivity(
         self, cost: str, values: Sequence[float], downtime: str | Measure = "linear"
-    ) -> "pd.DataFrame":
+    ) -> pd.DataFrame:
         """The row of `table` with the least cost rate, for each of the `values` of one cost.
 
         `cost` names a cost of `System`, or a cost of `Unit`, which is then set for all units.
         """
-        import pandas as pd
-
         _checks.one_of("cost", cost, _SYSTEM_COSTS + _UNIT_COSTS)
         prices = _checks.each("values", values, lambda _, price: price, 10_000)
         rows = []
@@ -137,7 +133,7 @@ class Grid(Result):
             rows.append(priced._table([best], downtime))
         return pd.concat(rows).set_axis(pd.Index(prices, name=cost))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw every policy's cost against its unavailability, by the first of `downtimes`."""
         from maintlab.condition import plots
 
@@ -152,9 +148,7 @@ class Grid(Result):
             member &= rates[:, 2] <= rates[member, 2].min() + 1e-12
         return int(np.where(member, cost_parts(self.system, rates).sum(axis=1), np.inf).argmin())
 
-    def _table(self, rows: list[int] | slice, downtime: str | Measure) -> "pd.DataFrame":
-        import pandas as pd
-
+    def _table(self, rows: list[int] | slice, downtime: str | Measure) -> pd.DataFrame:
         rates = self._rates(downtime)[rows]
         parts = cost_parts(self.system, rates)
         distinct, place = np.unique(self._shares[rows], return_inverse=True)

@@ -59,14 +59,9 @@ class Unit:
     shape: float = 1
 
     def __post_init__(self) -> None:
-        _checks.store(
-            self,
-            rate=_checks.positive("rate", self.rate),
-            failure_level=_checks.positive("failure_level", self.failure_level),
-            preventive_cost=_checks.amount("preventive_cost", self.preventive_cost),
-            corrective_cost=_checks.amount("corrective_cost", self.corrective_cost),
-            shape=_checks.number("shape", self.shape, at_least=1e-6, at_most=1e9),
-        )
+        _checks.fields(self, _checks.positive, "rate", "failure_level")
+        _checks.fields(self, _checks.amount, "preventive_cost", "corrective_cost")
+        _checks.store(self, shape=_checks.number("shape", self.shape, at_least=1e-6, at_most=1e9))
         _checks.number(
             "rate * failure_level", self.rate * self.failure_level, at_least=1e-9, at_most=1e12
         )
@@ -124,13 +119,8 @@ class System:
 
     def __post_init__(self) -> None:
         units = _checks.each("units", self.units, Unit, MAX_UNITS)
-        _checks.store(
-            self,
-            units=units,
-            inspection_cost=_checks.amount("inspection_cost", self.inspection_cost),
-            setup_cost=_checks.amount("setup_cost", self.setup_cost),
-            downtime_cost=_checks.amount("downtime_cost", self.downtime_cost),
-        )
+        _checks.fields(self, _checks.amount, "inspection_cost", "setup_cost", "downtime_cost")
+        _checks.store(self, units=units)
         if self.required is not None:
             required = _checks.whole("required", self.required, at_most=len(units))
             _checks.store(self, required=required)

@@ -18,7 +18,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 from tqdm import tqdm
@@ -26,13 +25,11 @@ from tqdm import tqdm
 from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._display import Result
+from maintlab._plotting import Axes
 from maintlab._progress import progress
 from maintlab.condition._downtime import Measure, expected_downtime, gauss_rule, measure_of
 from maintlab.condition._mesh import Mesh, check_size, scaled, spreads
 from maintlab.condition._model import MAX_INTERVAL, System, rough_life
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _ORDER = 4
 _PASSES = 16
@@ -86,7 +83,7 @@ class OptimalPolicy(Result):
         replace = tuple(bool(decisions[*cells]) for decisions in self.replace)
         return replace, int(self.interval[*np.where(replace, 0, cells)])
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw what to replace, by the wear found. `plots.decision_map` adds how long to wait."""
         from maintlab.condition.plots import _replacement_map
 

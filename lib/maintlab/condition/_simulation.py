@@ -13,9 +13,10 @@ that units stay in step for hundreds of lifetimes outlasts it; `evaluate` has no
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from maintlab import _checks
 from maintlab._checks import InputError
@@ -30,9 +31,6 @@ from maintlab.condition._model import (
     rough_life,
 )
 from maintlab.condition._optimal import OptimalPolicy
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Policy = Sequence[Thresholds] | Thresholds | OptimalPolicy
 
@@ -125,7 +123,7 @@ def simulate(
 
 def sample_path(
     system: System, policy: Policy, *, periods: int = 20, seed: int = 1
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """One history of the system from new, under a `policy` as in `simulate`.
 
     Returns
@@ -135,8 +133,6 @@ def sample_path(
         replacement, whether it is ``inspected``, and the ``action``: none, preventive,
         opportunistic or corrective. An `OptimalPolicy` has no opportunistic kind.
     """
-    import pandas as pd
-
     simulator = _Simulator(system, policy, "linear")
     units = len(system.units)
     periods = _checks.whole("periods", periods, at_most=MAX_PATH_ROWS // units)

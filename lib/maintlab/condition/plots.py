@@ -2,20 +2,15 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from scipy.special import gammaincinv
 
 from maintlab import _checks
-from maintlab._plotting import axes, literal
+from maintlab._plotting import Axes, Figure, axes, literal, new_figure
 from maintlab.condition._model import System, Thresholds, Unit, checked_rules, rough_life
 from maintlab.condition._optimal import OptimalPolicy
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 __all__ = [
     "best_levels",
@@ -44,13 +39,11 @@ _MARKERS = "os^Dv"
 
 
 def sample_path(
-    path: "pd.DataFrame", system: System, rules: Sequence[Thresholds] | Thresholds
-) -> "Figure":
+    path: pd.DataFrame, system: System, rules: Sequence[Thresholds] | Thresholds
+) -> Figure:
     """Each unit's wear in a `path` from `condition.sample_path`, against its thresholds."""
-    import matplotlib.pyplot as plt
-
     checked = checked_rules(system, rules)
-    figure = plt.figure(figsize=(8, 1 + 2.1 * len(checked)), layout="constrained")
+    figure = new_figure((8, 1 + 2.1 * len(checked)))
     panels = figure.subplots(len(checked), sharex=True, squeeze=False)[:, 0]
     for number, (ax, unit, rule) in enumerate(zip(panels, system.units, checked, strict=True), 1):
         rows = path[path["unit"] == number]
@@ -70,7 +63,7 @@ def sample_path(
     return figure
 
 
-def _mark_levels(ax: "Axes", unit: Unit, rule: Thresholds) -> None:
+def _mark_levels(ax: Axes, unit: Unit, rule: Thresholds) -> None:
     """A named line at each threshold. Those too close to tell apart share a name."""
     named = [(level, _symbol(f"xi_{j}")) for j, level in enumerate(rule.levels, start=1)]
     named += [(rule.opportunistic, _symbol("zeta")), (unit.failure_level, "$L$")]
@@ -84,7 +77,7 @@ def _mark_levels(ax: "Axes", unit: Unit, rule: Thresholds) -> None:
     ax.grid(False)
 
 
-def downtime_measures(*, ax: "Axes | None" = None) -> "Axes":
+def downtime_measures(*, ax: Axes | None = None) -> Axes:
     """A sketch of one failure, and of the downtime that each measure counts for it."""
     ax = axes(ax, (7, 3.6))
     time, wear = [0, 1, 2, 3], [0.35, 0.7, 1.2, 1.4]
@@ -105,7 +98,7 @@ def downtime_measures(*, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def failure_probability(unit: Unit, *, label: str = "", ax: "Axes | None" = None) -> "Axes":
+def failure_probability(unit: Unit, *, label: str = "", ax: Axes | None = None) -> Axes:
     """The chance that a new unit, left alone, has failed by each period."""
     ax = axes(ax)
     life = rough_life(_checks.instance("unit", unit, Unit))
@@ -118,13 +111,13 @@ def failure_probability(unit: Unit, *, label: str = "", ax: "Axes | None" = None
 
 
 def readings(
-    table: "pd.DataFrame",
+    table: pd.DataFrame,
     unit: Unit,
     *,
     period: float = 1,
     new_level: float = 0,
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """A `table` of unit, time and level against the wear of `unit`, which starts at `new_level`.
 
     `period` is in the table's unit of time. Each history is drawn from its first reading.
@@ -148,7 +141,7 @@ def readings(
     return ax
 
 
-def trade_off(table: "pd.DataFrame", *, ax: "Axes | None" = None) -> "Axes":
+def trade_off(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """Cost against unavailability for the policies in a `Grid.table`, with the efficient ones."""
     ax = axes(ax)
     ordered = table.sort_values("cost_rate")
@@ -162,8 +155,8 @@ def trade_off(table: "pd.DataFrame", *, ax: "Axes | None" = None) -> "Axes":
 
 
 def cost_profile(
-    tables: "Mapping[str, pd.DataFrame]", threshold: str, *, ax: "Axes | None" = None
-) -> "Axes":
+    tables: Mapping[str, pd.DataFrame], threshold: str, *, ax: Axes | None = None
+) -> Axes:
     """The least cost rate at each value of one `threshold`, a column of each `Grid.table`."""
     least = {}
     for name, table in tables.items():
@@ -175,8 +168,8 @@ def cost_profile(
 
 
 def sensitivity(
-    tables: "Mapping[str, pd.DataFrame]", column: str = "cost_rate", *, ax: "Axes | None" = None
-) -> "Axes":
+    tables: Mapping[str, pd.DataFrame], column: str = "cost_rate", *, ax: Axes | None = None
+) -> Axes:
     """One `column` of each result of `Grid.sensitivity`, against the cost that was varied."""
     ax = axes(ax)
     for name, table in tables.items():
@@ -188,7 +181,7 @@ def sensitivity(
     return ax
 
 
-def best_levels(table: "pd.DataFrame", *, ax: "Axes | None" = None) -> "Axes":
+def best_levels(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """The best thresholds in a result of `Grid.sensitivity`, against the cost that was varied."""
     ax = axes(ax)
     for j, column in enumerate(_threshold_columns(table)):
@@ -200,7 +193,7 @@ def best_levels(table: "pd.DataFrame", *, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def family_costs(tables: "Mapping[str, pd.DataFrame]", *, ax: "Axes | None" = None) -> "Axes":
+def family_costs(tables: Mapping[str, pd.DataFrame], *, ax: Axes | None = None) -> Axes:
     """The cost rates in each result of `Grid.best_by_family`, as bars."""
     ax = axes(ax)
     height = 0.8 / len(tables)
@@ -219,12 +212,10 @@ def family_costs(tables: "Mapping[str, pd.DataFrame]", *, ax: "Axes | None" = No
     return ax
 
 
-def decision_map(policy: OptimalPolicy) -> "Figure":
+def decision_map(policy: OptimalPolicy) -> Figure:
     """What the optimal policy replaces at each state of wear, and how long it then waits."""
-    import matplotlib.pyplot as plt
-
     two = len(_checks.instance("policy", policy, OptimalPolicy).edges) == 2
-    figure = plt.figure(figsize=(9, 5 if two else 2.4), layout="constrained")
+    figure = new_figure((9, 5 if two else 2.4))
     left, right = figure.subplots(1, 2, sharex=True, sharey=True)
     _replacement_map(policy, left)
     kept = ~np.any(policy.replace, axis=0)[(slice(-1),) * len(policy.edges)]
@@ -235,7 +226,7 @@ def decision_map(policy: OptimalPolicy) -> "Figure":
     return figure
 
 
-def _replacement_map(policy: OptimalPolicy, ax: "Axes | None") -> "Axes":
+def _replacement_map(policy: OptimalPolicy, ax: Axes | None) -> Axes:
     """The left half of `decision_map`."""
     ax, choice = axes(ax), np.tensordot((1, 2)[: len(policy.edges)], policy.replace, 1)
     names = dict(enumerate(["nothing", "unit 1", "unit 2", "both"]))
@@ -244,7 +235,7 @@ def _replacement_map(policy: OptimalPolicy, ax: "Axes | None") -> "Axes":
 
 
 def _regions(
-    ax: "Axes", policy: OptimalPolicy, codes: np.ndarray, names: dict[int, str], title: str
+    ax: Axes, policy: OptimalPolicy, codes: np.ndarray, names: dict[int, str], title: str
 ) -> None:
     """Shade the cells by their codes, from light to dark, leaving out codes without a name."""
     from matplotlib import colormaps
@@ -275,7 +266,7 @@ def _regions(
     ax.grid(False)
 
 
-def _threshold_columns(table: "pd.DataFrame") -> list[str]:
+def _threshold_columns(table: pd.DataFrame) -> list[str]:
     return [column for column in table.columns if column.startswith(("xi_", "zeta"))]
 
 

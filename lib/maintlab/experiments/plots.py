@@ -1,16 +1,11 @@
 """Plots of warm-up cuts and of meta-models."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maintlab._plotting import Axes, axes
+from maintlab._plotting import Axes, Figure, axes, new_figure
 from maintlab.experiments._metamodel import MetaModel
 from maintlab.experiments._mser import Truncation
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 __all__ = ["residuals", "truncation"]
 
@@ -29,12 +24,12 @@ def truncation(
     return ax
 
 
-def residuals(model: MetaModel) -> "Figure":
+def residuals(model: MetaModel) -> Figure:
     """Draw the residuals against fitted values, normal quantiles and the order of the runs."""
-    import matplotlib.pyplot as plt
     from scipy.stats import probplot
 
-    figure, panels = plt.subplots(1, 3, figsize=(9, 3.2), sharey=True, layout="constrained")
+    figure = new_figure((9, 3.2))
+    panels = figure.subplots(1, 3, sharey=True)
     (quantiles, ordered), (slope, level, _) = probplot(model.residuals)
     panels[0].plot(model.fitted, model.residuals, "o")
     panels[1].plot(quantiles, ordered, "o")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from maintlab import _checks
 from maintlab._checks import InputError, shown
-from maintlab._networks import MAX_DEPTH, ModelError, list_of
+from maintlab._networks import MAX_DEPTH, MAX_EVENTS, MAX_GATES, ModelError
 
 
 @dataclass(frozen=True)
@@ -29,9 +29,10 @@ class Gate:
 
     def __post_init__(self) -> None:
         kind = _checks.one_of("kind", self.kind, ("and", "or", "atleast"))
-        inputs = tuple(dict.fromkeys(list_of("inputs", self.inputs, str)))
+        given = _checks.each("inputs", self.inputs, str, MAX_EVENTS + MAX_GATES)
+        inputs = tuple(dict.fromkeys(given))
         if kind == "atleast":
-            if len(inputs) < len(self.inputs):
+            if len(inputs) < len(given):
                 raise InputError(f"an atleast gate lists an input twice: {shown(self.inputs)}")
             minimum = _checks.whole("minimum", self.minimum, at_most=len(inputs))
         else:

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from maintlab import _checks, _plotting
+from maintlab import _checks
 from maintlab._checks import InputError, shown
 from maintlab._display import Result
 from maintlab._networks import MAX_EVENTS, MAX_GATES, ModelError, name_list, named
+from maintlab._plotting import Axes
 from maintlab.fault_trees._cut_sets import CutSets
 from maintlab.fault_trees._diagram import Diagram, build
 from maintlab.fault_trees._gates import Gate, bottom_up
@@ -112,9 +113,7 @@ class FaultTree(Result):
         )
         return table.sort_values("fussell_vesely", ascending=False, kind="stable")
 
-    def plot(
-        self, ax: "_plotting.Axes | None" = None, *, depth: int | None = None
-    ) -> "_plotting.Axes":
+    def plot(self, ax: Axes | None = None, *, depth: int | None = None) -> Axes:
         """Draw the tree, as `plots.fault_tree` does."""
         from maintlab.fault_trees import plots
 

@@ -1,18 +1,14 @@
 """Figures of fault trees. Each draws on `ax`, or new axes, and returns it."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from maintlab import _checks
 from maintlab._checks import InputError
-from maintlab._plotting import axes, literal
+from maintlab._plotting import Axes, axes, literal
 from maintlab.fault_trees._tree import FaultTree
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = ["fault_tree", "importance"]
 
@@ -40,7 +36,7 @@ class _Place:
         return self.name if len(self.name) <= _LABEL else self.name[: _LABEL - 1] + "…"
 
 
-def fault_tree(tree: FaultTree, *, depth: int | None = None, ax: "Axes | None" = None) -> "Axes":
+def fault_tree(tree: FaultTree, *, depth: int | None = None, ax: Axes | None = None) -> Axes:
     """The tree, with its top event on the left so that long names stay level and legible.
 
     Circles are basic events. A triangle is a gate drawn in full higher up, or lying beyond `depth`.
@@ -75,7 +71,7 @@ def fault_tree(tree: FaultTree, *, depth: int | None = None, ax: "Axes | None" =
     return ax
 
 
-def importance(table: pd.DataFrame, *, most: int = 20, ax: "Axes | None" = None) -> "Axes":
+def importance(table: pd.DataFrame, *, most: int = 20, ax: Axes | None = None) -> Axes:
     """Bars for the `most` important events in the result of `FaultTree.importance`."""
     table = _checks.instance("table", table, pd.DataFrame).head(_checks.whole("most", most))
     ax, rows = axes(ax, (7, 1.2 + 0.26 * len(table))), np.arange(len(table))
@@ -113,7 +109,7 @@ def _layout(tree: FaultTree, depth: int | None) -> list[_Place]:
     return places
 
 
-def _gate(ax: "Axes", tree: FaultTree, name: str, x: float, y: float) -> None:
+def _gate(ax: Axes, tree: FaultTree, name: str, x: float, y: float) -> None:
     from matplotlib.patches import PathPatch
     from matplotlib.path import Path
 
@@ -127,9 +123,9 @@ def _gate(ax: "Axes", tree: FaultTree, name: str, x: float, y: float) -> None:
     ax.text(x, y, word, fontsize=6.5, ha="center", va="center", zorder=4)
 
 
-def _line(ax: "Axes", x: list[float], y: list[float]) -> None:
+def _line(ax: Axes, x: list[float], y: list[float]) -> None:
     ax.plot(x, y, color="0.4", linewidth=0.8, linestyle="-", zorder=1)
 
 
-def _text(ax: "Axes", x: float, y: float, text: str, across: str, up: str) -> None:
+def _text(ax: Axes, x: float, y: float, text: str, across: str, up: str) -> None:
     ax.text(x, y, literal(text), fontsize=8, ha=across, va=up)

@@ -33,19 +33,13 @@ def simulate_log(
     pm_interval = _checks.number("pm_interval", pm_interval, above=0, infinite=True)
     pm_age_factor = _checks.share("pm_age_factor", pm_age_factor)
     generator = np.random.default_rng(_checks.seed(seed))
-    rules = (
-        _checks.one_of("kijima", kijima, (1, 2)),
-        age_factor,
-        pm_age_factor,
-        pm_interval,
-        False,
-    )
+    kijima = _checks.one_of("kijima", kijima, (1, 2))
+    rules = (kijima, age_factor, pm_age_factor, pm_interval, False)
+    stops = _histories.stops(lifetime, rules, horizon, generator, np.zeros(units))
     rounds: list[tuple[np.ndarray, ...]] = []
     total = 0
     with progress("Simulating", unit=" events") as bar:
-        for unit, time, event in _histories.stops(
-            lifetime, rules, horizon, generator, np.zeros(units)
-        ):
+        for unit, time, event in stops:
             total += len(unit)
             if total > MAX_EVENTS or len(rounds) >= MAX_EVENTS_PER_UNIT:
                 raise InputError(

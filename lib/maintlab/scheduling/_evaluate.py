@@ -4,7 +4,7 @@ import html
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,8 @@ import pandas as pd
 from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._display import Result
+from maintlab._plotting import Axes
 from maintlab.scheduling._model import ACTIONS, Problem, column, prices
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _KINDS = ["failure", "maintenance", "replacement", "shutdown"]
 _CELL_STYLES = {
@@ -90,7 +88,7 @@ class Schedule(Result):
         shutdown = self.problem.shutdown_cost * codes(self.plan).any(axis=0)
         return _with_total(np.vstack([self._costs().sum(axis=1), shutdown]), self.table.columns)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the plan, as `plots.schedule` does."""
         from maintlab.scheduling import plots
 

@@ -97,13 +97,10 @@ class Problem:
         given = list(self.components) if isinstance(self.components, set) else self.components
         parts = _checks.each("components", given, Component)
         _checks.whole("the number of components", len(parts), at_most=MAX_COMPONENTS)
-        _checks.store(
-            self,
-            components=parts,
-            periods=_checks.whole("periods", self.periods, at_most=MAX_PERIODS),
-            shutdown_cost=_checks.amount("shutdown_cost", self.shutdown_cost),
-            period_length=_checks.positive("period_length", self.period_length),
-        )
+        _checks.fields(self, _checks.amount, "shutdown_cost")
+        _checks.fields(self, _checks.positive, "period_length")
+        _checks.store(self, components=parts)
+        _checks.store(self, periods=_checks.whole("periods", self.periods, at_most=MAX_PERIODS))
         for part in parts:
             oldest = part.age + self.periods * self.period_length
             with np.errstate(over="ignore"):

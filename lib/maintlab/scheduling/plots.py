@@ -1,19 +1,16 @@
 """Pictures of schedules. Maintenance is always a circle and replacement a square."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from maintlab import _checks
 from maintlab._checks import InputError
-from maintlab._plotting import axes, literal
+from maintlab._plotting import Axes, axes, literal
 from maintlab.scheduling._evaluate import Schedule, codes
 from maintlab.scheduling._genetic import Evolution
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 __all__ = ["ages", "chromosomes", "costs", "history", "schedule", "trade_off"]
 
@@ -25,7 +22,7 @@ _NAMED_ROWS = 100
 _LANES = 30
 
 
-def schedule(result: Schedule, *, ax: "Axes | None" = None) -> "Axes":
+def schedule(result: Schedule, *, ax: Axes | None = None) -> Axes:
     """A row per component, a mark for each action and a band for each shutdown."""
     problem = _checks.instance("result", result, Schedule).problem
     count, actions = len(result.plan), codes(result.plan)
@@ -52,8 +49,8 @@ def ages(
     *,
     components: Sequence[str] | None = None,
     time_unit: str = "time units",
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """Effective age over time, in a lane per component. All lanes have one scale.
 
     Parameters
@@ -103,7 +100,7 @@ def ages(
     return ax
 
 
-def costs(result: Schedule, *, ax: "Axes | None" = None) -> "Axes":
+def costs(result: Schedule, *, ax: Axes | None = None) -> Axes:
     """Each period's expected cost, stacked by kind."""
     table = _checks.instance("result", result, Schedule).cost_by_period.drop(columns="total")
     ax, below = axes(ax), np.zeros(len(table))
@@ -124,7 +121,7 @@ def costs(result: Schedule, *, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def trade_off(curve: "pd.DataFrame", *, ax: "Axes | None" = None) -> "Axes":
+def trade_off(curve: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """Reliability against cost, from `scheduling.trade_off`. Unproven points are hollow."""
     if not {"cost", "reliability", "gap"} <= set(getattr(curve, "columns", ())):
         raise InputError(f"curve must be a table from trade_off; got {_checks.shown(curve)}")
@@ -141,8 +138,8 @@ def trade_off(curve: "pd.DataFrame", *, ax: "Axes | None" = None) -> "Axes":
 
 
 def history(
-    runs: Mapping[str, Sequence[Evolution]], *, optimum: float, ax: "Axes | None" = None
-) -> "Axes":
+    runs: Mapping[str, Sequence[Evolution]], *, optimum: float, ax: Axes | None = None
+) -> Axes:
     """The least cost by generation, beside the `optimum`.
 
     Each label of `runs` gets the median of its runs as a line, and their range as a band.
@@ -161,7 +158,7 @@ def history(
     return ax
 
 
-def chromosomes(rows: Mapping[str, tuple[str, range]], *, ax: "Axes | None" = None) -> "Axes":
+def chromosomes(rows: Mapping[str, tuple[str, range]], *, ax: Axes | None = None) -> Axes:
     """Strings of genes as boxes. Each label has its genes and the range of them to shade."""
     ax = axes(ax, (7, 0.6 + 0.45 * len(rows)))
     for row, (genes, shaded) in enumerate(rows.values()):
@@ -183,7 +180,7 @@ def _short(name: str) -> str:
     return literal(name if len(name) <= 30 else f"{name[:19]}…{name[-10:]}")
 
 
-def _legend_below(ax: "Axes") -> None:
+def _legend_below(ax: Axes) -> None:
     from matplotlib.transforms import offset_copy
 
     place = offset_copy(ax.transAxes, ax.get_figure(), y=-32, units="points")  # type: ignore[arg-type]

@@ -42,7 +42,7 @@ class FailureMode:
     def __post_init__(self) -> None:
         _store_aging(self)
         if self.repair_cost is not None:
-            _checks.store(self, repair_cost=_checks.non_negative("repair_cost", self.repair_cost))
+            _checks.fields(self, _checks.non_negative, "repair_cost")
 
 
 @dataclass(frozen=True)
@@ -92,16 +92,13 @@ class Problem:
 
     def __post_init__(self) -> None:
         _store_aging(self)
-        _checks.store(
-            self,
-            repair_cost=_checks.non_negative("repair_cost", self.repair_cost),
-            replacement_cost=_checks.positive("replacement_cost", self.replacement_cost),
-            pm_cost=_checks.non_negative("pm_cost", self.pm_cost),
-            unmaintainable=_checks.share("unmaintainable", self.unmaintainable),
-            other_modes=_checks.each("other_modes", self.other_modes, FailureMode),
-            running_cost=_checks.each("running_cost", self.running_cost, _checks.non_negative),
-            max_age=_checks.number("max_age", self.max_age, above=0, infinite=True),
-        )
+        _checks.fields(self, _checks.non_negative, "repair_cost", "pm_cost")
+        _checks.fields(self, _checks.positive, "replacement_cost")
+        _checks.fields(self, _checks.share, "unmaintainable")
+        modes = _checks.each("other_modes", self.other_modes, FailureMode)
+        running = _checks.each("running_cost", self.running_cost, _checks.non_negative)
+        _checks.store(self, other_modes=modes, running_cost=running)
+        _checks.store(self, max_age=_checks.number("max_age", self.max_age, above=0, infinite=True))
 
 
 def fading_age_factors(first: float, exponent: float, pms: int) -> tuple[float, ...]:

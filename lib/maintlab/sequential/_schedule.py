@@ -2,19 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._display import Result
+from maintlab._plotting import Axes
 from maintlab.sequential._problem import Problem, checked_count
 from maintlab.sequential._terms import Ages, fixed_cost, multipliers, sources
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +57,8 @@ class Schedule(Result):
         return tuple(np.flatnonzero(self.intervals == 0).tolist())
 
     @property
-    def table(self) -> "pd.DataFrame":
+    def table(self) -> pd.DataFrame:
         """A row for each interval, numbered from 1."""
-        import pandas as pd
-
         count = len(self.intervals)
         columns = {
             "length": self.intervals,
@@ -76,7 +72,7 @@ class Schedule(Result):
         }
         return pd.DataFrame(columns, index=pd.RangeIndex(1, count + 1, name="interval"))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the effective age over one life, as `plots.effective_age` does."""
         from maintlab.sequential import plots
 

@@ -1,22 +1,18 @@
 """Pictures of PM schedules."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from maintlab._plotting import axes, literal
+from maintlab._plotting import Axes, axes, literal
 from maintlab.sequential._schedule import Schedule
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 __all__ = ["effective_age", "timelines"]
 
 
 def effective_age(
-    schedule: Schedule, *, time_unit: str = "time units", ax: "Axes | None" = None
-) -> "Axes":
+    schedule: Schedule, *, time_unit: str = "time units", ax: Axes | None = None
+) -> Axes:
     """The sawtooth of effective age against calendar time, as in the paper's Figures 1 to 4."""
     ax, times, life = axes(ax), schedule.times, schedule.life
     corners = np.column_stack([times - schedule.intervals, times]).ravel()
@@ -34,8 +30,8 @@ def effective_age(
 
 
 def timelines(
-    schedules: Mapping[str, Schedule], *, time_unit: str = "time units", ax: "Axes | None" = None
-) -> "Axes":
+    schedules: Mapping[str, Schedule], *, time_unit: str = "time units", ax: Axes | None = None
+) -> Axes:
     """Each schedule as a line at the height of its cost rate, as in Figures 5 to 12.
 
     Dots mark the PMs and a square the replacement. The keys label the lines.

@@ -1,24 +1,19 @@
 """Figures of fault trees, fronts and schedules. Each draws on `ax`, or new axes, and returns it."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
 from maintlab import _checks
-from maintlab._plotting import axes, literal
+from maintlab._plotting import Axes, axes, literal
 from maintlab.fault_trees.plots import fault_tree, importance
 from maintlab.systems._fronts._front import Front
 from maintlab.systems._fronts._problem import Schedule
 from maintlab.systems._model._periodic import whole_intervals
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 __all__ = ["fault_tree", "front", "importance", "points", "progress", "schedule"]
 
 
-def front(front: Front, *, label: str | None = None, ax: "Axes | None" = None) -> "Axes":
+def front(front: Front, *, label: str | None = None, ax: Axes | None = None) -> Axes:
     """The least unavailability for each budget: a staircase, with dots if the steps are few."""
     table = _checks.instance("front", front, Front).table
     kind = "exact front" if front.exact else "NSGA-II"
@@ -33,9 +28,7 @@ def front(front: Front, *, label: str | None = None, ax: "Axes | None" = None) -
     return _objectives(ax)
 
 
-def points(
-    table: pd.DataFrame, *, label: str, named: bool = False, ax: "Axes | None" = None
-) -> "Axes":
+def points(table: pd.DataFrame, *, label: str, named: bool = False, ax: Axes | None = None) -> Axes:
     """Open markers at a table's ``cost`` and ``unavailability``; if `named`, with their index."""
     ax = axes(ax)
     earlier = len(ax.collections)
@@ -56,7 +49,7 @@ def points(
     return _objectives(ax)
 
 
-def progress(table: pd.DataFrame, *, label: str = "", ax: "Axes | None" = None) -> "Axes":
+def progress(table: pd.DataFrame, *, label: str = "", ax: Axes | None = None) -> Axes:
     """The share of a reference front reached, from the result of `EvolvedFront.progress`."""
     ax = axes(ax)
     reached = 100 * _checks.instance("table", table, pd.DataFrame)["reached"]
@@ -67,9 +60,7 @@ def progress(table: pd.DataFrame, *, label: str = "", ax: "Axes | None" = None) 
     return ax
 
 
-def schedule(
-    schedule: Schedule, *, interval: float, until: float, ax: "Axes | None" = None
-) -> "Axes":
+def schedule(schedule: Schedule, *, interval: float, until: float, ax: Axes | None = None) -> Axes:
     """A calendar up to the time `until`: a row per component, and a mark for each PM."""
     multiples = _checks.instance("schedule", schedule, Schedule).multiples
     periods = _checks.positive("until", until) / _checks.positive("interval", interval)
@@ -86,7 +77,7 @@ def schedule(
     return ax
 
 
-def _objectives(ax: "Axes") -> "Axes":
+def _objectives(ax: Axes) -> Axes:
     ax.set(xlabel="total cost $C$ (cost units)", ylabel="unavailability $U$")
     ax.legend(loc="best")
     return ax

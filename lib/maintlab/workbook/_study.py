@@ -164,8 +164,7 @@ class Headline(Result):
     def __init__(self, results: dict[str, Any]) -> None:
         self._results = {name.replace("_", " "): value for name, value in results.items()}
 
-    def __repr__(self) -> str:
-        return "\n".join(f"{name}: {brief(value)}" for name, value in self._results.items())
+    __repr__ = Result.__str__
 
     def _summary(self) -> dict[str, Any]:
         return self._results

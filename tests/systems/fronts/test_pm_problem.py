@@ -103,7 +103,7 @@ def test_bad_problems_are_refused(pumps):
         "has no interval": lambda: systems.pm_problem(replace(pumps, interval=None)),
         "method must be one of": lambda: systems.pm_problem(pumps, method="rare"),
         "rename that component": lambda: replace(problem, options={"cost": [Option(1, 1, {})]}),
-        "non-empty list": lambda: replace(problem, options={"a": []}),
+        "list of Option with 1 to": lambda: replace(problem, options={"a": []}),
         "same part and multiple": lambda: replace(problem, options={"a": [Option(1, 1, wear)] * 2}),
         "another component": lambda: replace(
             problem, options={x: [Option(1, 1, wear)] for x in "ab"}

@@ -113,7 +113,7 @@ def test_a_tangle_of_loops_is_refused(monkeypatch):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: System([], [], "O-a.out"), "non-empty list"),
+        (lambda: System([], [], "O-a.out"), "list of Component with 1 to"),
         (lambda: System([unit("a", "f")] * 2, [], "O-a.out"), "two components are named 'a'"),
         (lambda: System([unit("a", "f")], [], None), "failure logic must be text"),
         (lambda: System([unit("a", "f")], [], "O-a.out", loops="x"), "loops must be one of"),

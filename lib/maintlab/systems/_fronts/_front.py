@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from maintlab import _checks, _plotting
+from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._display import Result
+from maintlab._plotting import Axes
 from maintlab.systems._fronts._problem import Problem, Schedule, evaluate
 
 # The same terms summed in another order differ in their last bits. They count as one point.
@@ -81,7 +82,7 @@ class Front(Result):
         better |= unavailability < schedule.unavailability * (1 - TOLERANCE)
         return self.table[better & self._within(schedule.cost, schedule.unavailability)]
 
-    def plot(self, ax: "_plotting.Axes | None" = None) -> "_plotting.Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the least unavailability for each budget."""
         from maintlab.systems import plots
 

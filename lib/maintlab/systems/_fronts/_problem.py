@@ -15,13 +15,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from maintlab import _checks, _plotting
+from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._display import Result
-from maintlab._networks import list_of, name_list, named
+from maintlab._networks import name_list, named
+from maintlab._plotting import Axes
 from maintlab.fault_trees import FaultTree
 from maintlab.systems._model._periodic import whole_intervals
 
+_MAX_OPTIONS = 1_000_000
 OBJECTIVES = ["cost", "unavailability"]
 
 
@@ -47,14 +49,12 @@ class Option:
     part: str = ""
 
     def __post_init__(self) -> None:
-        events = named("events", self.events)
-        _checks.store(
-            self,
-            multiple=_checks.whole("multiple", self.multiple, at_least=0),
-            cost=_checks.number("cost", self.cost),
-            events={e: _checks.share(f"the probability of {e!r}", u) for e, u in events.items()},
-            part=_checks.instance("part", self.part, str),
-        )
+        _checks.fields(self, _checks.number, "cost")
+        _checks.instance("part", self.part, str)
+        multiple = _checks.whole("multiple", self.multiple, at_least=0)
+        given = named("events", self.events)
+        events = {e: _checks.share(f"the probability of {e!r}", u) for e, u in given.items()}
+        _checks.store(self, multiple=multiple, events=events)
 
 
 @dataclass(frozen=True, repr=False)
@@ -94,7 +94,7 @@ class Problem(Result):
         for name, given in options.items():
             if name in OBJECTIVES or name.endswith(".part"):
                 raise InputError(f"{name!r} is a column of a front's table; rename that component")
-            options[name] = list_of(f"the options of {name}", given, Option)
+            given = options[name] = _checks.each(f"options[{name!r}]", given, Option, _MAX_OPTIONS)
             if len({(x.part, x.multiple) for x in given}) < len(given):
                 raise InputError(f"two options of {name} have the same part and multiple")
             events = set(given[0].events)
@@ -108,14 +108,10 @@ class Problem(Result):
             covered |= events
         if missing := [e for e, u in self.tree.events.items() if u is None and e not in covered]:
             raise InputError(f"these basic events have no probability: {name_list(missing)}")
-        _checks.store(
-            self,
-            options=options,
-            interval=_checks.positive("interval", self.interval),
-            mission_time=_checks.positive("mission_time", self.mission_time),
-            fixed_cost=_checks.number("fixed_cost", self.fixed_cost),
-            method=_checks.one_of("method", self.method, ("exact", "esary-proschan")),
-        )
+        _checks.fields(self, _checks.positive, "interval", "mission_time")
+        _checks.fields(self, _checks.number, "fixed_cost")
+        _checks.one_of("method", self.method, ("exact", "esary-proschan"))
+        _checks.store(self, options=options)
 
     def __repr__(self) -> str:
         return f"Problem({len(self.options)} components, {_rough(self.feasible_count)} schedules)"
@@ -201,7 +197,7 @@ class Schedule(Result):
             for name, multiple in self.multiples.items()
         )
 
-    def plot(self, ax: "_plotting.Axes | None" = None) -> "_plotting.Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the calendar of PMs, for long enough to show each twice, within the mission."""
         from maintlab.systems import plots
 

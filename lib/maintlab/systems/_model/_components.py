@@ -13,7 +13,7 @@ import numpy as np
 
 from maintlab import _checks
 from maintlab._checks import InputError, shown
-from maintlab._networks import ModelError, errors_in, list_of, name_list, named
+from maintlab._networks import ModelError, errors_in, name_list, named
 from maintlab.hazards import Lifetime, as_lifetime
 from maintlab.systems._model import _logic
 from maintlab.systems._model._periodic import ImperfectPM, PerfectPM, whole_intervals
@@ -63,12 +63,9 @@ class Part:
                 f"pm must be a PerfectPM, an ImperfectPM or None; got {shown(self.pm)}"
             )
         _checks.instance("name", self.name, str)
-        _checks.store(
-            self,
-            failures=failures,
-            unit_cost=_checks.number("unit_cost", self.unit_cost),
-            mttf=None if self.mttf is None else _checks.positive("mttf", self.mttf),
-        )
+        _checks.fields(self, _checks.number, "unit_cost")
+        mttf = None if self.mttf is None else _checks.positive("mttf", self.mttf)
+        _checks.store(self, failures=failures, mttf=mttf)
 
     @cached_property
     def mean_life(self) -> float:
@@ -154,7 +151,7 @@ class Component:
                 f"a component's name must be letters, digits, '_' and '-'; got {self.name!r}. "
                 "Put a longer description in its label"
             )
-        inputs = list_of("inputs", self.inputs, str, empty=True)
+        inputs = _checks.each("inputs", self.inputs, str)
         _checks.store(self, logic=named("logic", self.logic), inputs=inputs)
         _checks.instance("label", self.label, str)
         for port in self.inputs:
@@ -172,7 +169,7 @@ class Component:
         return tuple(dict.fromkeys(deviation.split("-")[1] for deviation in self.logic))
 
     def _check_parts(self) -> None:
-        alternatives = list_of("alternatives", self.alternatives, Part, empty=True)
+        alternatives = _checks.each("alternatives", self.alternatives, Part)
         parts = [_checks.instance("part", self.part, Part), *alternatives]
         _checks.store(self, alternatives=alternatives)
         if self.alternatives and len({part.name for part in parts} - {""}) < len(parts):

@@ -99,7 +99,7 @@ class PerfectPM:
     cost: float
 
     def __post_init__(self) -> None:
-        _checks.store(self, cost=_checks.non_negative("cost", self.cost))
+        _checks.fields(self, _checks.non_negative, "cost")
 
     def unavailability(self, lifetime: Any, time: ArrayLike, *, interval: float) -> Any:
         """The probability of having failed by `time` (equation 4.16)."""
@@ -131,12 +131,8 @@ class ImperfectPM:
     duration: float = 0.0
 
     def __post_init__(self) -> None:
-        amounts = ("cost", "repair_time", "repair_cost", "duration")
-        _checks.store(
-            self,
-            age_factor=_checks.share("age_factor", self.age_factor),
-            **{name: _checks.non_negative(name, getattr(self, name)) for name in amounts},
-        )
+        _checks.fields(self, _checks.share, "age_factor")
+        _checks.fields(self, _checks.non_negative, "cost", "repair_time", "repair_cost", "duration")
 
     def unavailability(self, lifetime: Any, time: ArrayLike, *, interval: float) -> Any:
         """The share of the time up to `time` that is spent in PM or repair.

@@ -13,7 +13,7 @@ import pandas as pd
 from maintlab import _checks
 from maintlab._checks import InputError, shown
 from maintlab._display import Result
-from maintlab._networks import ModelError, errors_in, list_of, name_list, named
+from maintlab._networks import MAX_GATES, ModelError, errors_in, name_list, named
 from maintlab.fault_trees import FaultTree
 from maintlab.systems._model._components import DEVIATION, Component
 from maintlab.systems._model._logic import Expression, parse
@@ -56,20 +56,18 @@ class System(Result):
     loops: str = "working"
 
     def __post_init__(self) -> None:
-        _checks.store(self, components=list_of("components", self.components, Component))
+        components = _checks.each("components", self.components, Component, MAX_GATES)
+        _checks.store(self, components=components)
         for name, count in Counter(c.name for c in self.components).items():
             if count > 1:
                 raise InputError(f"two components are named {name!r}")
         _checks.instance("name", self.name, str)
-        _checks.store(
-            self,
-            connections=list_of("connections", self.connections, str, empty=True),
-            fixed_cost=_checks.number("fixed_cost", self.fixed_cost),
-            loops=_checks.one_of("loops", self.loops, ("working", "failed")),
-        )
+        _checks.fields(self, _checks.number, "fixed_cost")
+        _checks.store(self, connections=_checks.each("connections", self.connections, str))
+        _checks.store(self, loops=_checks.one_of("loops", self.loops, ("working", "failed")))
         for setting in ("interval", "mission_time"):
-            if (value := getattr(self, setting)) is not None:
-                _checks.store(self, **{setting: _checks.positive(setting, value)})
+            if getattr(self, setting) is not None:
+                _checks.fields(self, _checks.positive, setting)
         self._top_causes(self.top)
 
     def __repr__(self) -> str:
