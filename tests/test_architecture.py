@@ -78,7 +78,7 @@ def defined(source):
 
 def trespasses(sources):
     """Where a file uses an underscore module, name, attribute or field of another package."""
-    names = defaultdict(set, {"": {"_make", "_replace", "_asdict", "_repr_mimebundle_"}})
+    names = defaultdict(set, {"": {"_fields", "_make", "_replace", "_repr_mimebundle_"}})
     for file, source in sources.items():
         names[owner(file)] |= {*defined(source), *file.removesuffix(".py").split("/")}
     for file, source in sources.items():

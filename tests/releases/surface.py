@@ -41,7 +41,7 @@ def surface():
 
 def ours(value):
     function = inspect.isroutine(value) or (inspect.isclass(value) and not catchable(value))
-    return function and getattr(value, "__module__", "").startswith("maintlab")
+    return function and callable(value) and "maintlab" in str(getattr(value, "__module__", ""))
 
 
 def catchable(kind):
