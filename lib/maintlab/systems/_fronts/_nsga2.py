@@ -1,13 +1,14 @@
-"""NSGA-II (Deb and others 2002) on pymoo, with the operators of Nggada (2012, sections 6.4, 6.5).
+"""NSGA-II (Deb and others 2002), with the operators of Nggada (2012, sections 6.4 and 6.5).
 
 A gene is one component's part and multiple. Parents win binary tournaments on rank, then crowding.
 Uniform crossover gives one child. Mutation draws a new multiple for one component, and so leaves
 alone one that an expert has fixed. The thesis's fronts keep growing over 5,120 generations, so the
 best schedules ever met are kept beside the population. It does not print its population size or its
 rates; the defaults here are customary values.
-"""
 
-from typing import Any
+Ranks and crowding distances come from pymoo. Its own loop keeps an object for each individual, and
+is too slow for ten searches of the thesis's length.
+"""
 
 import numpy as np
 import pandas as pd
@@ -43,30 +44,33 @@ def nsga2(
     """
     _checks.instance("problem", problem, Problem)
     generations = _checks.whole("generations", generations, at_most=MAX_GENERATIONS)
-    algorithm = _algorithm(
-        Genes(problem, np.random.default_rng(_checks.seed(seed)), mutate_parts),
-        _checks.whole("population", population, at_least=2, at_most=MAX_POPULATION),
+    size = _checks.whole("population", population, at_least=2, at_most=MAX_POPULATION)
+    rates = (
         _checks.share("crossover_rate", crossover_rate),
         _checks.share("mutation_rate", mutation_rate),
     )
-    history: dict[tuple[float, float], list[int]] = {}  # when each point was found and beaten
-    best = np.zeros((0, len(problem.options)), dtype=int)
-    points = np.zeros((0, 2))
+    genes = Genes(problem, np.random.default_rng(_checks.seed(seed)), mutate_parts)
+    # A schedule is a row of option numbers. Its score is its cost, unavailability and generation.
+    parents = best = np.zeros((0, len(problem.options)), dtype=int)
+    scores = best_scores = np.zeros((0, 3))
+    history = []
     with progress("NSGA-II", generations, "generation") as bar:
         for generation in range(1, generations + 1):
-            children = algorithm.ask()
-            choices = children.get("X")
-            objectives = np.column_stack(problem._objectives(choices))
-            algorithm.tell(infills=children.set("F", objectives))
-            points = np.vstack([points, objectives])
-            kept = nondominated(*points.T)
-            best, points = np.vstack([best, choices])[kept], points[kept]
-            for cost, u in points.tolist():
-                history.setdefault((cost, u), [generation, 0])[1] = generation + 1
+            children = genes.breed(parents, *rates) if generation > 1 else genes.sample(size)
+            new = np.column_stack([*problem._objectives(children), np.full(size, generation)])
+            parents, scores = np.vstack([children, parents]), np.vstack([new, scores])
+            fittest = _fittest(scores[:, :2], size)
+            parents, scores = parents[fittest], scores[fittest]
+
+            met = np.vstack([best_scores, new])
+            kept = nondominated(met[:, 0], met[:, 1])
+            beaten = np.delete(best_scores, kept[kept < len(best)], axis=0)
+            history += [(*score, generation) for score in beaten]
+            best, best_scores = np.vstack([best, children])[kept], met[kept]
             bar.update()
-    rows = [(*point, found, beaten) for point, (found, beaten) in history.items()]
-    record = pd.DataFrame(rows, columns=["cost", "unavailability", "found", "beaten"])
-    record["beaten"] = np.where(record["beaten"] > generations, np.inf, record["beaten"])
+    history += [(*score, np.inf) for score in best_scores]
+    record = pd.DataFrame(history, columns=["cost", "unavailability", "found", "beaten"])
+    record = record.astype({"found": int}).sort_values(["found", "cost"], ignore_index=True)
     method = f"NSGA-II, {generations:,} generations"
     return EvolvedFront(problem._table(best), False, method, problem, record, generations)
 
@@ -91,6 +95,15 @@ class Genes:
             [[self._draw(i, None) for i in range(len(self.part_of))] for _ in range(count)]
         )
 
+    def breed(self, parents: np.ndarray, crossover_rate: float, mutation_rate: float) -> np.ndarray:
+        """As many children as `parents`. Those come fittest first, so the lower row wins a duel."""
+        size, random = len(parents), self.generator
+        first, second = parents[random.integers(size, size=(2, size, 2)).min(axis=2)]
+        crossed, mutated = random.random((2, size)) < [[crossover_rate], [mutation_rate]]
+        children = np.where(crossed[:, None], self.cross(first, second), first)
+        children[mutated] = self.mutate(children[mutated])
+        return children
+
     def cross(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """Children that take each gene from either parent."""
         return np.where(self.generator.random(first.shape) < 0.5, first, second)
@@ -109,30 +122,11 @@ class Genes:
         return options[int(self.generator.random() * len(options))]
 
 
-def _algorithm(genes: Genes, population: int, crossover_rate: float, mutation_rate: float) -> Any:
-    """pymoo's NSGA-II with these operators, ready to be asked for children and told their worth."""
-    from pymoo.algorithms.moo.nsga2 import NSGA2
-    from pymoo.core import crossover, mutation, problem, termination
+def _fittest(objectives: np.ndarray, count: int) -> np.ndarray:
+    """The `count` best rows, best first: by rank, and within a rank the least crowded."""
+    from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
+    from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
-    class Crossover(crossover.Crossover):
-        def _do(self, _problem: Any, parents: np.ndarray, *_: Any, **__: Any) -> np.ndarray:
-            return genes.cross(*parents)[None]
-
-    class Mutation(mutation.Mutation):
-        def _do(self, _problem: Any, schedules: np.ndarray, *_: Any, **__: Any) -> np.ndarray:
-            return genes.mutate(schedules)
-
-    seed = int(genes.generator.integers(2**32))
-    algorithm = NSGA2(
-        pop_size=population,
-        sampling=genes.sample(population),
-        crossover=Crossover(n_parents=2, n_offsprings=1, prob=crossover_rate),
-        mutation=Mutation(prob=mutation_rate),
-        eliminate_duplicates=False,
-    )
-    algorithm.tournament_type = "comp_by_rank_and_crowding"
-    return algorithm.setup(
-        problem.Problem(n_var=len(genes.part_of), n_obj=2),
-        termination=termination.NoTermination(),
-        seed=seed,
-    )
+    ranks = NonDominatedSorting().do(objectives, n_stop_if_ranked=count)
+    order = [x[np.argsort(-calc_crowding_distance(objectives[x]), kind="stable")] for x in ranks]
+    return np.concatenate(order)[:count]
