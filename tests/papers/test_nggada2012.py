@@ -46,6 +46,32 @@ def test_the_front_has_a_choice_for_each_component():
     )
 
 
+@pytest.mark.parametrize("case", nggada2012.FUEL_CASES[4:], ids=lambda case: case.figure)
+def test_the_printed_equations_give_the_same_schedules(case):
+    """As notebook 10 and the remarks say."""
+    choices = {"policy": "imperfect", "experts": case.experts, "alternatives": case.parts or False}
+    computed, printed = (
+        systems.pareto_front(nggada2012.foss(**choices, age_factor=a)).table for a in (None, 0.125)
+    )
+    assert computed.iloc[:, 2:].equals(printed.iloc[:, 2:])
+    cost, u = (computed.iloc[:, :2] - printed.iloc[:, :2]).to_numpy().T
+    assert cost == pytest.approx(1.9 * case.experts, abs=0.001)
+    assert ((u > 0) & (u < 0.001) if case.experts else abs(u) < 1e-12).all()
+
+
+@pytest.mark.parametrize(("number", "lost"), [(6, {"ht_4", "mt_2"}), (7, {"ht_4"})])
+def test_the_parts_that_the_searches_under_imperfect_pm_lost(number, lost):
+    case = nggada2012.FUEL_CASES[number]
+    problem = nggada2012.foss(policy="imperfect", experts=case.experts, alternatives=True)
+    used = systems.pareto_front(problem).table.filter(like=".part").to_numpy()
+    assert set(used.ravel()) - set(case.parts) == lost
+
+
+def test_imperfect_pm_warns_off_the_grid_on_which_its_lives_are_known():
+    with pytest.warns(UserWarning, match="180 days"):
+        nggada2012.foss(120, policy="imperfect")
+
+
 def test_the_brakes_logic_gives_the_85_cut_sets_that_fit_the_tables():
     normal, blue = ["npr", "mvg", "gv", "gp"], ["bv", "bp"]
     emergency = ["epr", "mmv", "mp", "av"]
@@ -93,6 +119,8 @@ def test_equation_4_25_makes_the_puzzle_and_is_right_for_perfect_pm():
         (lambda: nggada2012.foss(0), "interval must be"),
         (lambda: nggada2012.foss(3000), "interval must be"),
         (lambda: nggada2012.foss(policy="good"), "policy must be"),
+        (lambda: nggada2012.foss(age_factor=0.5), "needs policy='imperfect'"),
+        (lambda: nggada2012.foss(policy="imperfect", age_factor=2), "age_factor must be"),
         (lambda: nggada2012.foss(alternatives=["fm_2"]), "fm_2"),
         (lambda: nggada2012.foss(alternatives="fm_3"), "a list of parts"),
         (lambda: nggada2012.read_schedule(nggada2012.foss(), "af(1) af(2)"), "once"),

@@ -17,6 +17,7 @@ from maintlab.systems._model._files import read_fault_tree, read_system
 from maintlab.systems._model._periodic import (
     ImperfectPM,
     PerfectPM,
+    delayed_weibull,
     expected_failures,
     improvement_factor,
     reliability,
@@ -37,6 +38,7 @@ __all__ = [
     "Problem",
     "Schedule",
     "System",
+    "delayed_weibull",
     "evaluate",
     "expected_failures",
     "improvement_factor",

@@ -1,4 +1,4 @@
-"""Figures of fault trees, fronts and schedules. Each draws on `ax`, or new axes, and returns it."""
+"""Figures of systems, trees, fronts and schedules. Each returns `ax`, or the new axes it used."""
 
 from typing import TYPE_CHECKING
 
@@ -11,11 +11,12 @@ from maintlab.fault_trees.plots import fault_tree, importance
 from maintlab.systems._fronts._front import Front
 from maintlab.systems._fronts._problem import Schedule
 from maintlab.systems._model._periodic import whole_intervals
+from maintlab.systems._schematic import schematic
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["fault_tree", "front", "importance", "points", "progress", "schedule"]
+__all__ = ["fault_tree", "front", "importance", "points", "progress", "schedule", "schematic"]
 
 
 def front(front: Front, *, label: str | None = None, ax: "Axes | None" = None) -> "Axes":

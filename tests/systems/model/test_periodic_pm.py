@@ -18,6 +18,20 @@ def test_perfect_pm_has_the_closed_form_of_equation_4_15():
     assert systems.PerfectPM(5).total_cost(t, interval=30).tolist() == [0, 0, 5, 15]
 
 
+@pytest.mark.parametrize(
+    ("location", "squares"), [(0, 3 * 30**2 + 10**2), (20, 3 * 10**2), (30, 0)]
+)
+def test_a_location_delays_the_hazard_after_each_perfect_pm(location, squares):
+    life = systems.delayed_weibull(2, 100, location)
+    assert systems.expected_failures(life, 100, interval=30) == pytest.approx(squares / 100**2)
+
+
+def test_imperfect_pm_lets_the_age_pass_the_location():
+    life = systems.delayed_weibull(2, 100, 30)  # ages 0 to 30, 15 to 45 and 30 to 60
+    found = systems.expected_failures(life, 90, interval=30, age_factor=0.5)
+    assert found == pytest.approx(0.15**2 + 0.3**2)
+
+
 def test_imperfect_pm_has_the_closed_form_for_shape_two():
     n = 10
     failures = 0.01 * (n + 0.125 * n * (n - 1))

@@ -103,6 +103,14 @@ def test_alternatives_inherit_what_they_do_not_state(read, pumps_text):
     assert tough.mean_life == pytest.approx(1e4)
 
 
+def test_a_weibull_may_have_a_location(read, pumps_text):
+    system = read(pumps_text.replace("scale: 2000", "scale: 2000, location: 600"))
+    assert system.fault_tree().events["left.wear"] == pytest.approx(-math.expm1(-(0.2**2)))
+    assert system.components[1].part.mean_life == pytest.approx(600 + 2000 * math.gamma(1.5))
+    front = systems.pareto_front(systems.pm_problem(system))
+    assert front.table["unavailability"].min() == pytest.approx(0.01)  # the tank alone
+
+
 def test_the_manuals_example_runs(read):
     page = (Path(__file__).parents[3] / "docs" / "system-files.md").read_text("utf-8")
     system = read(re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1])
@@ -141,6 +149,7 @@ def test_the_manuals_example_runs(read):
         ("2000", "2,000", "line 16: .* no commas"),
         ("2000", "-2000", "line 16: scale must be"),
         ("2000", ".nan", "line 16: scale must be a number"),
+        ("shape: 2, ", "shape: 2, location: -1, ", "line 16: .*location must be"),
         ("shape: 2, ", "", "line 16: wear needs shape and scale"),
         ("interval: 100", "interval: 1:40", "line 4: interval must be a number"),
         ("interval: 100", "interval: 0", "line 4: interval must be"),

@@ -21,6 +21,7 @@ import pandas as pd
 
 from maintlab import _checks, data_path, systems
 from maintlab._checks import InputError, shown
+from maintlab._warnings import warn
 from maintlab.systems import whole_intervals
 
 _SHORTEST_INTERVAL = 1.0
@@ -103,6 +104,7 @@ def foss(
     policy: str = "perfect",
     experts: bool = False,
     alternatives: bool | Sequence[str] = False,
+    age_factor: float | None = None,
 ) -> systems.Problem:
     """The fuel system's PM problem (sections 7.3 and 7.5).
 
@@ -112,15 +114,27 @@ def foss(
         The base PM interval, in days.
     policy
         ``"perfect"`` or ``"imperfect"``. Mean lives under imperfect PM are known only to within
-        180 days, which is exact enough only at an `interval` of 180.
+        180 days, which is exact enough only if `interval` is a multiple of 180.
     experts
         Whether the experts' intervals of Table 7.10 apply.
     alternatives
         True for every part of Table 7.13 that could be recovered, or the names of the only parts
         to choose from, such as ``["fm_3", "mt_3", "mt_4"]``.
+    age_factor
+        If given, imperfect PM follows equations 4.41 and 4.44 as printed, and not the optimiser's
+        formula. Section 7.1.1 has 0.125. Alternative parts have no data for those equations, and
+        are treated as before.
     """
     imperfect = _checks.one_of("policy", policy, ("perfect", "imperfect")) == "imperfect"
-    return build("fuel", interval, experts, alternatives, 1.0 if imperfect else None)
+    if age_factor is not None and not imperfect:
+        raise InputError("an age_factor needs policy='imperfect'")
+    problem = build("fuel", interval, experts, alternatives, 1.0 if imperfect else None, age_factor)
+    if imperfect and problem.interval % 180:
+        warn(
+            "mean lives under imperfect PM are known only in whole periods of 180 days, so at an "
+            f"interval of {problem.interval:g} the numbers of PMs may be too low"
+        )
+    return problem
 
 
 def awbs(interval: float = 210, *, alternatives: bool | Sequence[str] = True) -> systems.Problem:
@@ -137,6 +151,7 @@ def build(
     experts: bool,
     alternatives: bool | Sequence[str],
     repair_cost_factor: float | None,
+    age_factor: float | None = None,
 ) -> systems.Problem:
     """A case study's problem: under imperfect PM if there is a `repair_cost_factor`."""
     system = fuel_oil() if study == "fuel" else wheel_brakes()
@@ -149,7 +164,7 @@ def build(
         events = [e for mode in c.part.failures if (e := f"{c.name}.{mode}") in tree.events]
         fixed = whole_intervals(c.expert_interval, interval) if experts and c.expert_interval else 0
         extra = [row for row in partly_known if row["component"] == c.name]
-        choices = _choices(c, extra, interval, risk_time, repair_cost_factor)
+        choices = _choices(c, extra, interval, risk_time, repair_cost_factor, age_factor)
         options[c.name] = [
             systems.Option(multiple, cost, dict.fromkeys(events, u), part if alternatives else "")
             for part, multiple, cost, u in choices
@@ -186,6 +201,7 @@ def _choices(
     interval: float,
     risk_time: float,
     repair_cost_factor: float | None,
+    age_factor: float | None,
 ) -> Iterator[_Choice]:
     """Everything that can be evaluated for a component."""
     lifetime = next(iter(c.part.failures.values()))
@@ -198,7 +214,7 @@ def _choices(
                 if pms == row["pms"]:
                     yield row["part"], multiple, row["total_cost"], u
         return
-    yield from _imperfect(c, lifetime, interval, repair_cost_factor)
+    yield from _imperfect(c, lifetime, interval, repair_cost_factor, age_factor)
     unit_costs = {p.name: p.unit_cost for p in c.alternatives}
     unit_costs |= {
         r["part"]: r["unit_cost"] for r in partly_known if not math.isnan(r["unit_cost"])
@@ -217,16 +233,25 @@ def _perfect(lifetime: Any, interval: float, horizon: float) -> Iterator[tuple[i
 
 
 def _imperfect(
-    c: systems.Component, lifetime: Any, interval: float, repair_cost_factor: float
+    c: systems.Component,
+    lifetime: Any,
+    interval: float,
+    repair_cost_factor: float,
+    age_factor: float | None,
 ) -> Iterator[_Choice]:
     (row,) = (row for row in _rows("fuel_oil_imperfect") if row["component"] == c.name)
     horizon = 180 * row["largest_multiple_at_180"]
     for multiple in range(1, int(whole_intervals(horizon, interval)) + 1):
         every = multiple * interval
         pms = whole_intervals(horizon, every)
-        before, after = lifetime.cumulative_hazard([(pms - 1) * every, pms * every])
-        cost = pms * _pm_cost(c.part) + repair_cost_factor * row["repair_cost"] * (after - before)
-        downtime = row["pm_time"] + row["repair_time"] * (after - before)
+        if age_factor is None:  # the optimiser: the last interval alone
+            before, after = lifetime.cumulative_hazard([(pms - 1) * every, pms * every])
+            failures, intervals = after - before, 1
+        else:  # equations 4.41 and 4.44: all of them
+            pm = {"interval": every, "age_factor": age_factor}
+            failures, intervals = systems.expected_failures(lifetime, pms * every, **pm), pms
+        cost = pms * _pm_cost(c.part) + repair_cost_factor * row["repair_cost"] * failures
+        downtime = row["pm_time"] + row["repair_time"] * failures / intervals
         yield c.part.name, multiple, cost, downtime / (every + row["pm_time"])
 
 

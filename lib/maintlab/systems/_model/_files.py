@@ -11,7 +11,7 @@ from maintlab.fault_trees import FaultTree
 from maintlab.hazards import Weibull
 from maintlab.systems._model import _yaml
 from maintlab.systems._model._components import Component, Part
-from maintlab.systems._model._periodic import ImperfectPM, PerfectPM
+from maintlab.systems._model._periodic import ImperfectPM, PerfectPM, delayed_weibull
 from maintlab.systems._model._system import System
 from maintlab.systems._model._yaml import Value
 
@@ -21,9 +21,10 @@ _SYSTEM_NUMBERS = ("interval", "mission_time", "fixed_cost")
 _POLICIES = {"perfect_pm": PerfectPM, "imperfect_pm": ImperfectPM}
 _PART_KEYS = ("failures", *_POLICIES, "unit_cost", "mttf")
 _COMPONENT_KEYS = ("label", "inputs", "logic", "part", "alternatives", "expert_interval")
-_FAILURE_KEYS = ("shape", "scale", "rate", "probability")
+_FAILURE_KEYS = ("shape", "scale", "location", "rate", "probability")
 _FAILURE_MODELS = {
     ("scale", "shape"): Weibull,
+    ("location", "scale", "shape"): delayed_weibull,
     ("rate", "shape"): Weibull.from_rate,
     ("rate",): lambda rate: Weibull.from_rate(rate, 1),
     ("probability",): lambda probability: _checks.share("probability", probability),
@@ -124,7 +125,8 @@ def _failure(value: Value) -> Any:
     model: Any = _FAILURE_MODELS.get(tuple(sorted(numbers)))
     if model is None:
         raise value.error(
-            f"{value.key} needs shape and scale, shape and rate, only a rate or only a probability"
+            f"{value.key} needs shape and scale, shape and rate, only a rate or only a "
+            "probability; a location goes with shape and scale"
         )
     with value.locating_errors():
         return model(**numbers)

@@ -16,9 +16,19 @@ from numpy.typing import ArrayLike
 
 from maintlab import _checks
 from maintlab._checks import InputError, shown
-from maintlab.hazards import as_lifetime
+from maintlab.hazards import Lifetime, Weibull, as_lifetime
 
 MAX_PMS = 1_000_000
+
+
+def delayed_weibull(shape: float, scale: float, location: float) -> Lifetime:
+    """The three-parameter Weibull of equation 4.9: nothing fails before the age `location`."""
+    plain = Weibull(shape, scale)
+    if not (location := _checks.non_negative("location", location)):
+        return plain
+    from scipy.stats import weibull_min
+
+    return as_lifetime(weibull_min(plain.shape, loc=location, scale=plain.scale))
 
 
 def whole_intervals(time: ArrayLike, interval: float) -> Any:

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from maintlab import _checks
+from maintlab import _checks, _plotting
 from maintlab._checks import InputError, shown
 from maintlab._display import Result
 from maintlab._networks import ModelError, errors_in, list_of, name_list, named
@@ -116,6 +116,12 @@ class System(Result):
             for deviation, logic in c.logic.items()
         ]
         return pd.DataFrame(rows, columns=["component", "label", "deviation", "causes", "inputs"])
+
+    def plot(self, ax: "_plotting.Axes | None" = None) -> "_plotting.Axes":
+        """Draw the components and their connections."""
+        from maintlab.systems import plots
+
+        return plots.schematic(self, ax=ax)
 
     @cached_property
     def _by_name(self) -> dict[str, Component]:
