@@ -63,7 +63,7 @@ def publish(out: Path, execution: Execution, quick: bool) -> Path:
             path.parent.name: _storage.read_record(path)
             for path in sorted(out.glob("reports/*/maintlab.json"))
         }
-        page, copy = f"{name}.html", {}
+        page, copy = f"{name}.html", dict[str, bytes]()
         if execution.inputs:
             folder = _report_folder(out, record, reports)
             reports[folder], copy = _report(execution, record, folder)
