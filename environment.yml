@@ -20,7 +20,7 @@ dependencies:
   - papermill>=2.6
   - psutil>=5.9.4
   - pyyaml>=6.0
-  - scipy>=1.14
+  - scipy>=1.15
   - statsmodels>=0.14.2
   - tqdm>=4.66
   - pip

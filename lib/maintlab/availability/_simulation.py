@@ -9,6 +9,7 @@ result does not depend on which thread ran which block.
 
 import math
 import threading
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any
@@ -93,39 +94,51 @@ def simulate(
     it does not change the result. A run that heads for more than 5e10 stops, or 5e6 in one
     history, is refused as soon as that shows.
     """
-    pm, horizon, seed = policy(unit, pm), _checks.positive("horizon", horizon), _checks.seed(seed)
-    points = _checks.whole("points", points, at_most=_MAX_POINTS)
-    count = _checks.whole("replications", replications, at_most=_MAX_REPLICATIONS)
-    # An even number of equal blocks, unless the run is small, so that threads end together.
-    blocks = 1 if count < 4096 else 2 * math.ceil(count / (2 * _BLOCK))
-    run = _Run(unit, pm, horizon, count, blocks, seed, np.zeros(points + 1, dtype=np.int32))
-    pool, totals = ThreadPoolExecutor(_cores.workers(workers)), []
-    with progress("simulating", blocks, "block") as bar:
+    run = _Run(
+        unit,
+        policy(unit, pm),
+        _checks.positive("horizon", horizon),
+        _checks.whole("points", points, at_most=_MAX_POINTS),
+        _checks.whole("replications", replications, at_most=_MAX_REPLICATIONS),
+        _checks.seed(seed),
+    )
+    threads, blocks = min(_cores.workers(workers), run.blocks), iter(range(run.blocks))
+    with ThreadPoolExecutor(threads) as pool, progress("simulating", run.blocks, "block") as bar:
         try:
-            for future in [pool.submit(run.block, block) for block in range(blocks)]:
-                while wait([future], timeout=0.2).not_done:  # short waits let an interrupt in
-                    pass
-                totals.append(future.result())
-                bar.update()
+            futures = [pool.submit(run.work, blocks, bar) for _ in range(threads)]
+            while wait(futures, timeout=0.2).not_done:
+                pass
         finally:
             run.stopped.set()
-            pool.shutdown(cancel_futures=True)
-    failures, pms, late, squares = map(sum, zip(*totals, strict=True))
-    up, late_points = 1 - np.cumsum(run.changes)[:-1] / count, points - points // 2
+    tallies = [future.result() for future in futures]
+    count, late_points = run.replications, run.points - run.points // 2
+    up = 1 - np.cumsum(sum(tally.changes for tally in tallies))[:-1] / count
+    late, squares = sum(t.late for t in tallies), sum(t.late_squares for t in tallies)
     # With one history there is no spread to measure; a share cannot vary by more than a half.
     variance = (
         (count * squares - late**2) / (count * (count - 1)) if count > 1 else late_points**2 / 4
     )
     return Simulation(
-        time=np.arange(1, points + 1) * horizon / points,
+        time=np.arange(1, run.points + 1) * run.horizon / run.points,
         availability=up,
         standard_error=np.sqrt(up * (1 - up) / count),
         replications=count,
-        failures=failures,
-        pms=pms,
+        failures=sum(tally.failures for tally in tallies),
+        pms=sum(tally.pms for tally in tallies),
         steady_availability=1 - late / (count * late_points),
         steady_standard_error=math.sqrt(variance / count) / late_points,
     )
+
+
+@dataclass
+class _Tally:
+    """One thread's totals. `late` counts a history's down points in the second half."""
+
+    changes: np.ndarray
+    failures: int = 0
+    pms: int = 0
+    late: int = 0
+    late_squares: int = 0
 
 
 @dataclass(frozen=True)
@@ -133,17 +146,31 @@ class _Run:
     unit: Unit
     pm: AgePolicy
     horizon: float
+    points: int
     replications: int
-    blocks: int
     seed: int
-    changes: np.ndarray  # in the number of histories that are down, from one point to the next
-    lock: threading.Lock = field(default_factory=threading.Lock)
     stopped: threading.Event = field(default_factory=threading.Event)
 
-    def block(self, block: int) -> tuple[int, int, int, int]:
-        """Simulate a block and add it to `changes`. Returns its failures and PMs, and the sum and
-        the sum of squares of `late`, a history's down points in the second half.
-        """
+    @property
+    def blocks(self) -> int:
+        """An even number of equal blocks, unless the run is small, so that threads end together."""
+        return 1 if self.replications < 4096 else 2 * math.ceil(self.replications / (2 * _BLOCK))
+
+    def work(self, blocks: Iterator[int], bar: Any) -> _Tally:
+        """Take blocks from the shared iterator until none is left."""
+        tally = _Tally(np.zeros(self.points + 1, dtype=np.int32))
+        try:
+            for block in blocks:
+                if self.stopped.is_set():
+                    break
+                self._block(block, tally)
+                bar.update()
+        except BaseException:
+            self.stopped.set()
+            raise
+        return tally
+
+    def _block(self, block: int, tally: _Tally) -> None:
         unit, pm, life = self.unit, self.pm, self.unit.lifetime
         generator = np.random.Generator(np.random.SFC64([self.seed, block]))
         size = live = len(range(block, self.replications, self.blocks))
@@ -153,24 +180,24 @@ class _Run:
         rules = (unit.kijima == 1, pm.age, pm.trigger == "uptime", pm.age_factor, self.horizon)
         # A Weibull unit with constant inputs needs no Python between stops.
         compiled = isinstance(life, Weibull) and all(c is not None for c in constants)
-        changes, stops, failures, pms = np.zeros_like(self.changes), 0, 0, 0
+        stops = 0
         while live and not self.stopped.is_set():
             factor, repair, duration = (
                 np.asarray(x.rvs(size=live, random_state=generator), float) if c is None else c
                 for x, c in zip(inputs, constants, strict=True)
             )
-            state = (clock, age, late, factor, repair, duration, rules, changes)
+            state = (clock, age, late, factor, repair, duration, rules, tally.changes)
             if compiled:
                 counts = _kernels.advance_weibull(life.shape, life.scale, generator, live, state)
             else:
                 counts = _kernels.advance(self._draw(generator, clock[:live], age[:live]), state)
-            live, failures, pms = counts[0], failures + counts[1], pms + counts[2]
+            live, failures, pms = counts
+            tally.failures, tally.pms = tally.failures + failures, tally.pms + pms
             stops += _kernels.STOPS_PER_CALL if compiled else 1
             if stops % _kernels.STOPS_PER_CALL == 0 and live:
                 self._check_size(stops, float(clock.mean()))
-        with self.lock:
-            self.changes[:] += changes
-        return failures, pms, int(late.sum()), int(late @ late)
+        tally.late += int(late.sum())
+        tally.late_squares += int(late @ late)
 
     def _draw(self, generator: np.random.Generator, clock: Any, age: Any) -> Any:
         """The age at which each history would fail next."""
