@@ -20,7 +20,7 @@ _WIDTH, _HEIGHT, _ROW, _GAP = 1.3, 0.42, 0.85, 0.2
 _Place = tuple[Any, int]  # a component's name or a wire's number, and its row from the bottom
 
 
-def schematic(system: System, *, ax: "Axes | None" = None) -> "Axes":
+def schematic(system: System, *, ax: Axes | None = None) -> Axes:
     """A box for each component and an arrow for each connection, dashed if it closes a loop.
 
     Components that the top event names are shaded. Ports are named where a side has several
