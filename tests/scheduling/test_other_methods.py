@@ -1,15 +1,17 @@
 """Enumeration, the GA, fixed intervals, separate plans and the trade-off curve."""
 
 import dataclasses
+import io
 import itertools
 
 import numpy as np
 import pytest
+from tqdm import tqdm
 
 from maintlab import InputError, scheduling
 from maintlab.papers import lutfullaev2015
 from maintlab.papers.alaswad2012 import chapter3
-from maintlab.scheduling import _genetic
+from maintlab.scheduling import _comparisons, _genetic, _solve
 
 
 def best_of(schedules, question):
@@ -132,3 +134,18 @@ def test_the_curve_runs_through_optima_from_cheapest_to_safest():
 
 def test_a_curve_with_nothing_to_trade_has_one_row():
     assert len(scheduling.trade_off(lutfullaev2015.problem(1))) == 1
+
+
+def test_a_task_of_many_searches_shows_one_bar_at_a_time(monkeypatch):
+    """A bar below another moves the cursor up, which Jupyter cannot do, so it would stay there."""
+    screen = io.StringIO()
+
+    def progress(description, unit):
+        return tqdm(desc=description, unit=unit, file=screen, leave=False, disable=False)
+
+    for module in (_comparisons, _solve):
+        monkeypatch.setattr(module, "progress", progress)
+    problem = lutfullaev2015.problem(6)
+    scheduling.trade_off(problem, points=3)
+    scheduling.plan_separately(problem)
+    assert "Trading off" in screen.getvalue() and "\n" not in screen.getvalue()

@@ -47,10 +47,12 @@ def trade_off(
     found = [(0.0, solve_goal(goal, time_limit))]
     safest = goal.schedule(goal.everywhere(2))
     floors = np.linspace(found[0][1].reliability, safest.reliability, points)
-    for floor in progress("Trading off", unit=" floors", over=floors[1:].tolist()):
-        if found[-1][1].reliability < floor:
-            best = solve_goal(Goal(problem, floor), time_limit)
-            found = [row for row in found if row[1].cost < best.cost] + [(floor, best)]
+    with progress("Trading off", unit=" steps") as bar:
+        for number, floor in enumerate(floors[1:].tolist(), start=2):
+            if found[-1][1].reliability < floor:
+                bar.set_description_str(f"Floor {number} of {points}", refresh=False)
+                best = solve_goal(Goal(problem, floor), time_limit, bar=bar)
+                found = [row for row in found if row[1].cost < best.cost] + [(floor, best)]
     return pd.DataFrame(
         [(floor, s.cost, s.reliability, len(s.shutdowns), s.gap, s.plan) for floor, s in found],
         columns=["min_reliability", "cost", "reliability", "shutdowns", "gap", "plan"],
@@ -64,8 +66,11 @@ def plan_separately(problem: Problem) -> Schedule:
     """
     parts = _checks.instance("problem", problem, Problem).components
     plan: list[str] = []
-    for part in progress("Planning", unit=" components", over=parts):
-        plan += solve_goal(Goal(dataclasses.replace(problem, components=[part])), None).plan
+    with progress("Planning", unit=" steps") as bar:
+        for number, part in enumerate(parts, start=1):
+            bar.set_description_str(f"Component {number} of {len(parts)}", refresh=False)
+            alone = dataclasses.replace(problem, components=[part])
+            plan += solve_goal(Goal(alone), None, bar=bar).plan
     return evaluate(problem, plan)
 
 

@@ -1,5 +1,6 @@
 """The best plan, with a proof. The package `_exact` holds the method, and explains it."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable
@@ -7,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+from tqdm import tqdm
 
 from maintlab import _checks
 from maintlab._checks import InputError
@@ -75,8 +77,13 @@ def solve(
     return solve_goal(Goal(problem, min_reliability, budget), time_limit, catch_interrupt=True)
 
 
-def solve_goal(goal: Goal, time_limit: float | None, *, catch_interrupt: bool = False) -> Solution:
-    """`solve`. An interrupt is passed on by default, so that it ends a longer task as a whole."""
+def solve_goal(
+    goal: Goal, time_limit: float | None, *, catch_interrupt: bool = False, bar: tqdm | None = None
+) -> Solution:
+    """`solve`. An interrupt is passed on by default, so that it ends a longer task as a whole.
+
+    Such a task lends its own progress `bar`, because Jupyter cannot erase a bar below another.
+    """
     problem = goal.problem
     seconds = math.inf if time_limit is None else time_limit
     seconds = _checks.number("time_limit", seconds, at_least=0, infinite=True)
@@ -93,11 +100,15 @@ def solve_goal(goal: Goal, time_limit: float | None, *, catch_interrupt: bool = 
     start = goal.everywhere(2 if goal.limited else 0)
     if goal.budget is not None and goal.schedule(start).cost > goal.limit:
         start = _affordable(goal, deadline)
-    return _best_found(goal, start, lambda search: time.monotonic() > deadline, catch_interrupt)
+    return _best_found(goal, start, lambda _: time.monotonic() > deadline, catch_interrupt, bar)
 
 
 def _best_found(
-    goal: Goal, start: np.ndarray, enough: Callable[["Search"], bool], catch_interrupt: bool = False
+    goal: Goal,
+    start: np.ndarray,
+    enough: Callable[["Search"], bool],
+    catch_interrupt: bool = False,
+    lent: tqdm | None = None,
 ) -> Solution:
     """Search from the plan `start` until the proof, an interrupt, or `enough`."""
     from maintlab.scheduling._exact._search import Search
@@ -109,8 +120,9 @@ def _best_found(
             bar.set_postfix_str(f"gap {_gap(goal, search.incumbent.objective, search.bound):.3%}")
 
     search = Search(goal, start, tick)
+    shown = progress("Searching", unit=" steps") if lent is None else contextlib.nullcontext(lent)
     try:
-        with progress("Searching", unit=" steps") as bar:
+        with shown as bar:
             search.run()
     except (_Enough, KeyboardInterrupt) as stop:
         if isinstance(stop, KeyboardInterrupt) and not catch_interrupt:
