@@ -66,6 +66,19 @@ def test_lutfullaev_impossible_floors(floor):
 def test_lutfullaev_printed_runs():
     runs = lutfullaev2015.printed_runs()
     assert runs[0] == (20_071.586, 0.5) and runs[-1] == (30_000, 0.69) and len(runs) == 6
+    assert runs[1] == pytest.approx((102_397.447, 0.91032))
+
+
+def test_lutfullaev_cases_keep_their_ratios_to_the_base_case():
+    assert lutfullaev2015.cases() == list(lutfullaev2015.CASES)
+    cases = lutfullaev2015.cases(periods=6, shutdown_cost=8, min_reliability=0.7, budget=30)
+    assert [case.periods for case in cases] == [6] * 7 + [2, 4, 2, 8, 6, 6]
+    assert [case.shutdown_cost for case in cases] == [8] * 4 + [9, 7, 10] + [8] * 6
+    assert [case.min_reliability for case in cases[:9]] == [0.7, 0.99, 1, 0.8] + [0.7] * 5
+    assert [case.budget for case in cases] == [None] * 9 + [30, 30, 20, 60]
+    assert {case.periods for case in lutfullaev2015.cases(periods=1)} == {1}
+    with pytest.raises(InputError, match="budget must be"):
+        lutfullaev2015.cases(budget=-1)
 
 
 def test_the_thesis_components_from_pairs():

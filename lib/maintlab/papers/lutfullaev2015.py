@@ -5,12 +5,21 @@ and costs are in dollars. Its λ is the rate in H(t) = λ t ** β, although the 
 """
 
 import csv
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from maintlab import data_path, scheduling
+from maintlab import _checks, data_path, scheduling
 from maintlab.hazards import Weibull
 
-__all__ = ["ASSUMED_BUDGET", "CASES", "Case", "components", "printed_runs", "problem"]
+__all__ = [
+    "ASSUMED_BUDGET",
+    "CASES",
+    "Case",
+    "cases",
+    "components",
+    "printed_plans",
+    "printed_runs",
+    "problem",
+]
 
 # Rate, shape, age factor, and the costs of a failure, a maintenance and a replacement.
 _TABLE = (
@@ -58,6 +67,34 @@ CASES = (
 )
 
 
+def cases(
+    *,
+    periods: int = 36,
+    shutdown_cost: float = 800,
+    min_reliability: float = 0.5,
+    budget: float = ASSUMED_BUDGET,
+) -> list[Case]:
+    """The thesis's runs around another base case. The defaults give `CASES`.
+
+    Horizons, shutdown costs and budgets keep their ratio to the base case; horizons are rounded to
+    whole months. The floors of 80%, 99% and 100% stay as they are.
+    """
+    periods = _checks.whole("periods", periods)
+    shutdown_cost = _checks.amount("shutdown_cost", shutdown_cost)
+    floor = _checks.share("min_reliability", min_reliability)
+    budget = _checks.non_negative("budget", budget)
+    return [
+        replace(
+            case,
+            periods=max(1, round(periods * case.periods / 36)),
+            shutdown_cost=shutdown_cost * case.shutdown_cost / 800,
+            min_reliability=floor if case.min_reliability == 0.5 else case.min_reliability,
+            budget=None if case.budget is None else budget * case.budget / ASSUMED_BUDGET,
+        )
+        for case in CASES
+    ]
+
+
 def components() -> list[scheduling.Component]:
     """The ten components of Table 4.2.1, all new."""
     return [
@@ -66,11 +103,27 @@ def components() -> list[scheduling.Component]:
     ]
 
 
+def printed_plans() -> dict[int, scheduling.Schedule]:
+    """The appendix's plans that can be read, by table number, each evaluated for its own case.
+
+    They come from extracted text. Cells have slipped in some; the data's README says in which.
+    """
+    rows, plans = _read("plans.csv"), {}
+    for case in CASES:
+        plan = {row["component"]: row["plan"] for row in rows if int(row["table"]) == case.table}
+        if case.table and plan:
+            plans[case.table] = scheduling.evaluate(problem(case.periods, case.shutdown_cost), plan)
+    return plans
+
+
 def printed_runs() -> list[tuple[float, float]]:
     """The cost or budget, and the reliability or floor, of the printed plans for `problem()`."""
-    with data_path("lutfullaev2015/published.csv").open(encoding="utf-8") as file:
-        rows = list(csv.DictReader(file))
-    printed = {(r["item"], r["quantity"]): float(r["corrected"] or r["published"]) for r in rows}
+    printed = {
+        (row["item"], row["quantity"]): float(
+            row["corrected"] if row["kind"] == "erratum" else row["published"]
+        )
+        for row in _read("published.csv")
+    }
     runs = []
     for case in CASES:
         if (case.periods, case.shutdown_cost) == (36, 800):
@@ -83,3 +136,8 @@ def printed_runs() -> list[tuple[float, float]]:
 def problem(periods: int = 36, shutdown_cost: float = 800) -> scheduling.Problem:
     """The ten components over so many months."""
     return scheduling.Problem(components(), periods, shutdown_cost)
+
+
+def _read(name: str) -> list[dict[str, str]]:
+    with data_path(f"lutfullaev2015/{name}").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
