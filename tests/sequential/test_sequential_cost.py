@@ -138,10 +138,22 @@ def test_the_sawtooth_follows_the_effective_age():
     assert own.lines[1].get_xydata().tolist() == ax.lines[1].get_xydata().tolist()
 
 
-def test_timelines_stand_at_their_cost_rates_with_labels_apart():
-    schedule = evaluate(Problem(SQUARE), [2, 1])
-    ax = sequential.plots.timelines({"$5 or $^": schedule, "same": schedule}, time_unit="years")
-    ax.figure.canvas.draw()
-    assert ax.lines[1].get_xydata().tolist() == [[2, schedule.cost_rate]]
-    assert not ax.texts[0].get_window_extent().overlaps(ax.texts[1].get_window_extent())
+def test_timelines_stand_at_their_cost_rates():
+    short, long = (evaluate(Problem(SQUARE), x) for x in ([2, 1], [5, 5]))
+    ax = sequential.plots.timelines({"short": short, "long": long}, time_unit="years")
+    assert ax.lines[1].get_xydata().tolist() == [[2, short.cost_rate]]
+    assert ax.lines[5].get_xydata().tolist() == [[5, long.cost_rate]]
     assert ax.get_ylabel() == "Cost rate (cost / year)"
+
+
+@pytest.mark.parametrize("lasts", [[1, 1], [1, 1.001, 9], [1, 1, 1.01, 1.02, 1.03, 1.04, 9]])
+def test_timelines_of_nearly_equal_cost_do_not_overprint(lasts):
+    schedules = {f"${i} or $^": evaluate(Problem(SQUARE), [2, x]) for i, x in enumerate(lasts)}
+    ax = sequential.plots.timelines(schedules)
+    ax.figure.canvas.draw()
+    heights = [line.get_ydata()[0] for line in ax.lines[::4]]
+    assert heights == list(ax.get_yticks()) == list(range(len(lasts)))
+    ticks = [float(tick.get_text()) for tick in ax.get_yticklabels()]
+    assert ticks == pytest.approx(sorted(s.cost_rate for s in schedules.values()), rel=1e-4)
+    assert not ax.texts[0].get_window_extent().overlaps(ax.texts[1].get_window_extent())
+    assert ax.get_ylabel().endswith("not to scale")

@@ -38,28 +38,30 @@ def timelines(
 ) -> "Axes":
     """Each schedule as a line at the height of its cost rate, as in Figures 5 to 12.
 
-    Dots mark the PMs and a square the replacement. The keys label the lines.
+    Dots mark the PMs and a square the replacement. The keys label the lines. Where lines would
+    overprint, all are spaced evenly in order of cost, and the axis gives the cost rate of each.
     """
     ax = axes(ax)
     if not schedules:
         return ax
     ranked = sorted(schedules.items(), key=lambda item: item[1].cost_rate)
-    low, high = ranked[0][1].cost_rate, ranked[-1][1].cost_rate
-    longest, span = max(s.life for s in schedules.values()), (high - low) or 0.1 * high
-    height = -np.inf
-    for label, schedule in ranked:
-        rate, pms = schedule.cost_rate, schedule.times[:-1]
-        ax.plot([0, schedule.life], [rate, rate], color="0.45", linestyle="-", linewidth=0.8)
-        (dots,) = ax.plot(pms, np.full(len(pms), rate), "o", color="C0")
-        (square,) = ax.plot(schedule.life, rate, "s", color="C1", fillstyle="none", markersize=8)
-        # Labels of nearly equal cost rates move up, out of one another's way.
-        height = max(rate, height + 0.07 * span)
-        ax.plot([schedule.life, 1.08 * longest], [rate, height], ":", color="0.6", linewidth=0.7)
+    rates = np.array([schedule.cost_rate for _, schedule in ranked])
+    crowded = bool((np.diff(rates) <= 0.06 * np.ptp(rates)).any())
+    heights = np.arange(len(rates)) if crowded else rates
+    longest, span = max(s.life for s in schedules.values()), np.ptp(heights) or 0.1 * rates[0]
+    for (label, schedule), height in zip(ranked, heights, strict=True):
+        life, pms = schedule.life, schedule.times[:-1]
+        ax.plot([0, life], [height, height], color="0.45", linestyle="-", linewidth=0.8)
+        (dots,) = ax.plot(pms, np.full(len(pms), height), "o", color="C0")
+        (square,) = ax.plot(life, height, "s", color="C1", fillstyle="none", markersize=8)
+        ax.plot([life, 1.08 * longest], [height, height], ":", color="0.6", linewidth=0.7)
         ax.text(1.09 * longest, height, literal(label), va="center")
-    ax.set(xlim=(0, 1.36 * longest), ylim=(low - 0.1 * span, height + 0.25 * span))
+    ax.set(xlim=(0, 1.36 * longest), ylim=(heights[0] - 0.1 * span, heights[-1] + 0.25 * span))
+    if crowded:
+        ax.set_yticks(heights, [f"{rate:#.5g}".rstrip(".") for rate in rates])
     ax.set_xlabel(f"Time ({literal(time_unit)})")
     singular = time_unit.removesuffix("s") if len(time_unit) > 2 else time_unit
-    ax.set_ylabel(f"Cost rate (cost / {literal(singular)})")
+    ax.set_ylabel(f"Cost rate (cost / {literal(singular)})" + ", not to scale" * crowded)
     ax.grid(axis="y", visible=False)
     ax.legend([dots, square], ["PM", "replacement"], loc="upper left", ncols=2)
     return ax
