@@ -10,6 +10,7 @@ from maintlab import InputError, condition
 from maintlab.condition import Thresholds
 from maintlab.papers import olde_keizer2014 as paper
 from maintlab.papers.olde_keizer2014 import SYSTEM, printed_linear
+from maintlab.workbook._scorecard import published
 
 MEASURES = ["upper_bound", "linear", printed_linear]
 
@@ -35,7 +36,7 @@ def grid():
         ((0, 0, 0), (59.664690, 58.830505, 58.802611)),
     ],
 )
-def test_true_costs_of_the_printed_thresholds(levels, costs):
+def test_exact_costs_of_the_printed_thresholds(levels, costs):
     computed = [condition.evaluate(SYSTEM, rule(*levels), m).cost_rate for m in MEASURES]
     assert computed == pytest.approx(costs, rel=1e-6)
 
@@ -123,6 +124,21 @@ def test_printed_linear_integrates_the_printed_density(periods):
     share = quad(density, 0, 0.6)[0] / quad(density, 0, 1)[0]
     assert (middle - start) / (end - start) == pytest.approx(share, rel=1e-5)
     assert end - start == pytest.approx(math.exp(-room) * room**periods / math.factorial(periods))
+
+
+def test_the_grid_as_printed_changes_only_what_linear_means(grid):
+    literal = paper.as_printed(grid)
+    costs = [literal.best(m).cost_rate for m in ("linear", "amended", "upper_bound")]
+    assert costs == pytest.approx([26.5115, 26.8813, 30.8613], abs=1e-4)
+    with pytest.raises(InputError, match="printed_linear among its downtimes"):
+        paper.as_printed(literal)
+
+
+def test_a_number_listed_under_several_computations_is_scored_once():
+    table = published("olde_keizer2014").loc["Table 2"]
+    listed = table.groupby(table.index.str.replace("^(inferred|as printed) ", "", regex=True))
+    assert len(listed) == 50 and (listed["published"].nunique() == 1).all()
+    assert listed["kind"].agg(lambda kinds: sum(kinds != "repeat")).max() == 1
 
 
 def test_the_inferred_computation_gives_all_of_table_2():

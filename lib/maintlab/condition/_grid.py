@@ -24,6 +24,7 @@ from maintlab.condition._model import (
     Performance,
     System,
     Thresholds,
+    availability,
     cost_parts,
     performance,
 )
@@ -161,7 +162,7 @@ class Grid(Result):
         levels = np.array(_levels(distinct, self.system.units[0].failure_level))[place]
         names = [*(f"xi_{j}" for j in range(1, levels.shape[1])), "zeta"]
         return pd.DataFrame(
-            np.column_stack([levels, parts.sum(axis=1), 1 - rates[:, 2], parts]),
+            np.column_stack([levels, parts.sum(axis=1), availability(rates), parts]),
             columns=[*names, "cost_rate", "availability", *PARTS],
         )
 

@@ -255,10 +255,15 @@ def cost_parts(system: System, frequencies: np.ndarray) -> np.ndarray:
     return np.concatenate([frequencies[..., :3] * shared, np.stack(replacements, -1)], -1)
 
 
+def availability(frequencies: np.ndarray) -> np.ndarray:
+    """The share of all periods for which the system works; `frequencies` is as for `cost_parts`."""
+    return np.asarray(np.maximum(1 - frequencies[..., 2], 0))
+
+
 def performance(
     system: System, rules: tuple[Thresholds, ...], frequencies: np.ndarray
 ) -> Performance:
     """Put prices on one policy's frequencies, which are as for `cost_parts`."""
     parts = dict(zip(PARTS, cost_parts(system, frequencies).tolist(), strict=True))
-    inspections, _, downtime = frequencies[:3].tolist()
-    return Performance(rules, sum(parts.values()), max(1 - downtime, 0.0), parts, 1 / inspections)
+    available, inspections = float(availability(frequencies)), float(frequencies[0])
+    return Performance(rules, sum(parts.values()), available, parts, 1 / inspections)

@@ -1,16 +1,19 @@
 """Olde Keizer and Teunter (2014): the paper's case, and a computation that gives its digits.
 
-Table 2 of the paper is not the cost of the model that the paper describes. The computation here
-gives all ten of its costs and thresholds. It is *inferred* from those numbers, without sight of the
-authors' program, and may not be what they did. It departs from the model in five ways:
+There are three computations. *Our amendment* is `condition` with ``"linear"`` downtime. The
+*equations as printed* have another density of the moment of failure, `printed_linear`; under the
+upper bound the two are the same. Table 2 follows from neither.
+
+The third gives all ten of its costs and thresholds. It is *inferred* from those numbers, without
+sight of the authors' program, and may not be what they did. It departs from the equations in four
+ways, of which the paper states the cut and the midpoint rule:
 
 1. The set-up cost is c_s A + B instead of c_s (A + B), where A is the chance that unit 1 is due and
    B the chance that unit 2 alone is. The paper's formula is right.
 2. The stationary law is the 15th successive approximation, and is not normalised.
-3. Wear is cut off at 1.5 times the failure level, as the paper says.
+3. Wear is cut off at 1.5 times the failure level.
 4. One grid of 30 by 30 midpoints serves all integrals, and samples the density even where it jumps.
    The density of one period's wear then integrates to 1.185.
-5. The "linear approximation" is the printed density of the moment of failure, `printed_linear`.
 """
 
 from collections.abc import Sequence
@@ -29,6 +32,7 @@ __all__ = [
     "MAX_INTERVAL",
     "SYSTEM",
     "InferredGrid",
+    "as_printed",
     "example_rules",
     "printed_linear",
     "printed_table_2",
@@ -102,6 +106,17 @@ def printed_linear(
 _MEASURES: dict[str, Any] = {"linear": printed_linear, "upper_bound": "upper_bound"}
 
 
+def as_printed(grid: condition.Grid) -> condition.Grid:
+    """`grid` under the equations as printed: its ``"linear"`` now means `printed_linear`.
+
+    `printed_linear` must be among the grid's `downtimes`. Ours is kept as ``"amended"``.
+    """
+    if printed_linear not in _checks.instance("grid", grid, condition.Grid).downtimes:
+        raise InputError("grid must be made with printed_linear among its downtimes")
+    names: dict[Any, str] = {printed_linear: "linear", "linear": "amended"}
+    return replace(grid, downtimes=tuple(names.get(each, each) for each in grid.downtimes))
+
+
 class InferredGrid:
     """The paper's 3,311 policies under the inferred computation.
 
@@ -130,7 +145,7 @@ class InferredGrid:
 
 
 def table_2(grid: condition.Grid | InferredGrid) -> pd.DataFrame:
-    """Table 2 by either computation. Periodicity is "-" where the interval varies, as printed."""
+    """Table 2 by any computation. Periodicity is "-" where the interval varies, as printed."""
     tables = {downtime: grid.best_by_family(downtime) for downtime in _MEASURES}
     table = pd.concat(tables, names=["downtime"])
     levels = table.filter(like="xi_")
@@ -151,9 +166,10 @@ def printed_table_2() -> pd.DataFrame:
 
 
 def remove_faults(rule: condition.Thresholds, downtime: str = "linear") -> pd.Series:
-    """The cost rate of `rule` as the five departures are put right, one after another.
+    """The cost rate of `rule` as the four departures are put right, one after another.
 
-    The first value is the inferred computation's and the last is the model's.
+    The first value is the inferred computation's, ``"exact integrals"`` is that of the equations as
+    printed, and the last adds our amendment.
     """
     exact = condition.evaluate(SYSTEM, rule, downtime).cost_rate
     if len(rule.levels) != MAX_INTERVAL:
