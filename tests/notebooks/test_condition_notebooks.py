@@ -78,11 +78,12 @@ def test_the_rest_of_the_prose_quotes_the_run(executed):
     low, high = (next(x for x in wear if optimal.decide([x, y])[0][0]) for y in (0.05, 0.8))
     safest = shown(run, "most_available = ")
     cost, available = (
-        float(re.search(rf"{name} +(\S+)", safest)[1]) for name in ("cost rate", "availability")
+        float(re.search(rf"{name}[ =]+([\d.]+)", safest)[1])
+        for name in ("cost.rate", "availability")
     )
     phrases = [
         f"is {chances[0]:.1%} after two periods and {chances[1]:.0%} after three",
-        re.search(r"policies +(\S+)", shown(run, "threshold_grid("))[1] + " policies",
+        f"{len(paper.InferredGrid().table()):,} policies",
         f"about {low:.1f} if its partner is nearly new, but is kept to about {high:.1f}",
         "Three thresholds come within 0.25%",
         "they come within 0.25%",
