@@ -49,7 +49,7 @@ def timelines(
     crowded = bool((np.diff(rates) <= 0.06 * np.ptp(rates)).any())
     heights = np.arange(len(rates)) if crowded else rates
     longest, span = max(s.life for s in schedules.values()), np.ptp(heights) or 0.1 * rates[0]
-    for (label, schedule), height in zip(ranked, heights, strict=True):
+    for (label, schedule), height in zip(ranked, heights.tolist(), strict=True):
         life, pms = schedule.life, schedule.times[:-1]
         ax.plot([0, life], [height, height], color="0.45", linestyle="-", linewidth=0.8)
         (dots,) = ax.plot(pms, np.full(len(pms), height), "o", color="C0")
