@@ -1,6 +1,13 @@
 import pytest
+from scipy import stats
 
+from maintlab import Weibull, availability
+from maintlab.papers.alaswad2012 import chapter2
 from maintlab.workbook import _execute, _notebook, _parameters
+
+
+def limit(age_factor, repair_time):
+    return availability.limiting(availability.Unit(Weibull(3), age_factor, repair_time))
 
 
 def test_start_here(executed):
@@ -17,13 +24,15 @@ def test_simulation(executed):
     table = run.table("alaswad2012_table_2.2")
     assert len(table) == 8
     assert (abs(table["simulated"] - table["exact"]) < 4 * table["standard_error"]).all()
+    assert f"wins, {limit(0.4, 0.15):.3f} to {limit(0.8, 0.075):.3f}" in run.prose
+    assert 1 / (1 / limit(0.4, 1) - 1) > 2 / (1 / limit(0.8, 1) - 1)  # the mean runs
 
 
 def test_simulation_of_another_unit_is_not_scored(executed):
     run = executed("01", shape=1, scale=1000, repair_time=250, points=500)
     assert run.headline["limiting_availability"] == pytest.approx(0.8) and run.scorecard.empty
     assert abs(run.headline["simulated_availability"] - 0.8) < 4 * run.headline["standard_error"]
-    assert "no comparison applies" in (run.folder / "01_availability_simulation.html").read_text()
+    assert "nothing is scored" in (run.folder / "01_availability_simulation.html").read_text()
 
 
 def test_metamodels(executed):
@@ -31,6 +40,21 @@ def test_metamodels(executed):
     assert run.headline["r2"] == pytest.approx(0.9854, abs=5e-4)
     assert run.headline["error_over_the_box"] < run.headline["error_at_design_points"] < 0.009
     assert len(run.table("alaswad2012_metamodel_validation")) == 50
+    assert run.headline["error_over_the_box"] == pytest.approx(0.005, abs=1e-3)
+    assert run.headline["largest_error"] < 0.02
+    assert "about 0.005 on average and by less than 0.02" in run.prose
+    far = chapter2.exact({"shape": 6, "age_factor": 0.2, "repair_time": 0.02})
+    assert f"The true value is about {far:.2f}" in run.prose
+
+
+def test_coded_units_show_the_main_effects(executed):
+    run = executed("02")
+    coded = run.table("alaswad2012_metamodel_coded_coefficients").set_index("term")
+    design = chapter2.design(chapter2.FACTORS)
+    level = (design["repair_time"].to_numpy() - 0.1) / 0.05
+    slope = level @ run.table("alaswad2012_table_2.5")["simulated"] / (level @ level)
+    assert coded["coefficient"]["repair_time"] == pytest.approx(slope)
+    assert coded["t"]["repair_time"] == pytest.approx(-13.5, abs=0.3)
 
 
 def test_age_based_pm(executed):
@@ -41,6 +65,22 @@ def test_age_based_pm(executed):
     )
     loss = run.table("alaswad2012_pm_availability_loss")["loss_percent"]
     assert len(loss) == 50 and loss.min() > -1e-5
+    assert round(loss.mean() / 0.16) == 4 and "about four times" in run.prose
+    quick, slow = run.table("alaswad2012_table_2.10").iloc[0, 1:]
+    assert f"from {limit(0.8, 0.15):.2f} to {quick:.2f}" in run.prose
+    assert (quick - slow) / (quick - limit(0.8, 0.15)) == pytest.approx(0.5, abs=0.05)
+    assert 0.025 < run.table("alaswad2012_table_2.16")["absolute_error"][0] < 0.03
+    assert "almost 0.03 too low" in run.prose
+
+
+def test_the_worst_and_the_best_unit_follow_the_levels(executed):
+    small = {"horizon": 40, "points": 2000, "validation_runs": 1}
+    run = executed("03", shape_levels=[2, 4], repair_time_levels=[0.1, 0.3], **small)
+    table = run.table("alaswad2012_table_2.10")
+    assert table["pm_age"][0] == pytest.approx(Weibull(4).quantile(0.05))
+    worst = {"shape": 4, "age_factor": 0.8, "repair_time": 0.3, "pm_time": 0.06}
+    exact = [chapter2.exact(worst | {"pm_age": age}) for age in table["pm_age"]]
+    assert table["ratio 0.2"].tolist() == pytest.approx(exact, abs=0.005)
 
 
 def test_transients(executed):
@@ -50,6 +90,7 @@ def test_transients(executed):
     assert (abs(variants["simulated"] - variants["limit"]) < 4 * variants["standard_error"]).all()
     assert variants["limit"]["random PM time"] == variants["limit"]["all constant"]
     assert run.headline["settling_time_with_random_pm"] < run.headline["settling_time"] / 2
+    assert f"Better, {limit(stats.bernoulli(0.8), 0.15):.2f} to {limit(0.8, 0.15):.2f}" in run.prose
 
 
 @pytest.mark.parametrize(

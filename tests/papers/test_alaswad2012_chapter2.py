@@ -21,7 +21,7 @@ def test_the_printed_responses_give_appendix_a4_to_every_digit():
     rows = _scorecard.score(
         "alaswad2012", "Appendix A.4", report[PRINTED["Appendix A.4"].index].to_dict(), last_digit=1
     )
-    assert len(rows) == 75 and set(rows["status"]) == {"matches"}
+    assert len(rows) == 71 and set(rows["status"]) == {"matches", "given"}
 
 
 @pytest.mark.parametrize(
@@ -42,3 +42,13 @@ def test_errors_of_a_sum_add_in_quadrature():
 def test_rounding_errors_add_up():
     cases = pd.DataFrame({"x": [1.0], "y": [2.0]})
     assert chapter2.rounding(lambda c: c["x"] - 3 * c["y"], cases, 2)[0] == pytest.approx(0.02)
+
+
+def test_the_pm_times_of_table_2_15_are_tied_to_the_repair_times():
+    cases = chapter2.random_cases(pm=True)
+    tied = chapter2.with_tied_pm_time(cases)["pm_time"]
+    assert tied.tolist() == pytest.approx(0.2 * cases["repair_time"])
+    assert tied.round(3).tolist() == cases["pm_time"].tolist()
+    other = {"repair_time": [0, 1], "pm_time": [2, 4]}
+    moved = chapter2.with_tied_pm_time(cases, other)["pm_time"]
+    assert moved.tolist() == pytest.approx(2 + 2 * cases["repair_time"])

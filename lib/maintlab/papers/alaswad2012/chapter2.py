@@ -35,6 +35,7 @@ __all__ = [
     "rounding",
     "simulate_cases",
     "with_crossed_pm_times",
+    "with_tied_pm_time",
 ]
 
 FACTORS = {"shape": [1.5, 3], "age_factor": [0.4, 0.8], "repair_time": [0.05, 0.15]}
@@ -79,6 +80,18 @@ def with_crossed_pm_times(table: pd.DataFrame) -> pd.DataFrame:
     return crossed
 
 
+def with_tied_pm_time(
+    cases: pd.DataFrame, factors: Mapping[str, Sequence[float]] = PM_FACTORS
+) -> pd.DataFrame:
+    """The cases with a PM time that lies between its levels as the repair time does between its.
+
+    With the thesis's levels that is 0.2 times the repair time, as in appendix A.1. Table 2.15
+    prints these times rounded.
+    """
+    tied = np.interp(cases["repair_time"], factors["repair_time"], factors["pm_time"])
+    return cases.assign(pm_time=tied)
+
+
 def random_cases(pm: bool = False) -> pd.DataFrame:
     """The ten printed random cases: Table 2.6, or with `pm` Table 2.15."""
     name = "table_2_15.csv" if pm else "table_2_6.csv"
@@ -88,9 +101,8 @@ def random_cases(pm: bool = False) -> pd.DataFrame:
 def model(case: _Case) -> tuple[availability.Unit, availability.AgePolicy | None]:
     """The unit of a case, and its PM policy if it has one."""
     unit = availability.Unit(Weibull(case["shape"]), case["age_factor"], case["repair_time"])
-    return unit, availability.AgePolicy(
-        case["pm_age"], case["pm_time"]
-    ) if "pm_age" in case else None
+    pm = availability.AgePolicy(case["pm_age"], case["pm_time"]) if "pm_age" in case else None
+    return unit, pm
 
 
 def exact(case: _Case) -> float:
@@ -126,7 +138,8 @@ def point_error(value: Any) -> Any:
     """The standard error of one point of the thesis's A(t) (section 2.3).
 
     It is the only precision that the thesis states, and a mean of such points is at least as
-    precise. Each of its simulated values is allowed one such error, not the usual four.
+    precise. It may be no better: the program of appendix A.1 can cut off all but the last two
+    points. That is rare, so each simulated value is allowed one such error, not the usual four.
     """
     return np.sqrt(value * (1 - value) / _REPLICATIONS)
 
