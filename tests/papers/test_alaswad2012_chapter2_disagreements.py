@@ -63,14 +63,14 @@ def best_and_loss(case, fitted):
 def test_the_meta_model_columns_without_pm():
     fitted = weights("Table 2.5", chapter2.FACTORS)
     assert fitted[1] == pytest.approx(corrected("Table 2.4", "shape"), abs=5e-5)
-    typed = np.trunc(fitted * 1e4) / 1e4  # as Table 2.4 cuts them off
-    typed[4] = 0.0287
     tables = {"Table 2.5": chapter2.design(chapter2.FACTORS), "Table 2.7": chapter2.random_cases()}
     for item, cases in tables.items():
         ours = terms(cases) @ fitted
         assert ours == pytest.approx(printed(item, "meta_model", len(cases), "corrected"), abs=5e-5)
-        slipped = terms(cases) @ typed
-        assert slipped == pytest.approx(printed(item, "meta_model", len(cases)), abs=2e-4)
+    column = np.concatenate([printed(item, "meta_model", len(x)) for item, x in tables.items()])
+    as_typed = np.linalg.lstsq(terms(pd.concat(tables.values())), column)[0]
+    assert as_typed[4] == pytest.approx(0.0287, abs=5e-5)
+    assert np.delete(as_typed, 4) == pytest.approx(np.delete(fitted, 4), rel=0.005)
 
 
 def test_table_2_11():
