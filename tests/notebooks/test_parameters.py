@@ -2,6 +2,7 @@
 
 ``changes/NOTEBOOK.toml`` gives the values to try:
 
+- ``timings``: outputs that show times, where their label does not say so.
 - ``[small]``: sizes that make every run here cheap.
 - ``[model]``: another value of each parameter of the model. With all of them changed, no figure
   or table may stay as it was, except those in ``[fixed]``, each with the reason.
@@ -57,13 +58,13 @@ class Stop(Exception):
 
 def run(name, given, inputs, seen=lambda label, digest: None):
     """The digest of each figure, table and headline result. `seen` is told of each at once."""
-    notebook, outputs = NOTEBOOKS[name], {}
+    notebook, outputs, timings = NOTEBOOKS[name], {}, changes(name).get("timings", [])
     text = json.dumps(given).replace("{inputs}", inputs.as_posix())
     given = json.loads(text.replace("{data}", data_path("").as_posix()))
     _parameters.check_names(given, [notebook])
 
     def keep(label, value):
-        if "timing" not in label:
+        if "timing" not in label and label not in timings:
             outputs[label] = fingerprint(label, value)
             seen(label, outputs[label])
 
