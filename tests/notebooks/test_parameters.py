@@ -32,7 +32,7 @@ from maintlab.workbook import _notebook, _parameters, _style
 
 NOTEBOOKS = {notebook.name: notebook for notebook in _notebook.find([])}
 FOLDER = Path(__file__).with_name("changes")
-DRAWN = ("get_xydata", "get_text", "get_offsets", "get_array", "get_paths", "get_xy", "get_width")
+DRAWN = ("get_xydata", "get_offsets", "get_array", "get_paths", "get_xy", "get_width")
 
 
 def changes(name):
@@ -45,8 +45,8 @@ def content(figure):
     """What a figure draws, without drawing it."""
     parts = []
     for ax in figure.axes:
-        parts += [label.get_text() for label in ax.get_yticklabels()]
-        for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.images, *ax.texts]:
+        parts += [text.get_text() for text in [*ax.texts, *ax.get_yticklabels()]]
+        for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.images]:
             parts += [getattr(artist, name)() for name in DRAWN if hasattr(artist, name)]
             parts += [artist.get_height()] if hasattr(artist, "get_height") else []
     return parts
