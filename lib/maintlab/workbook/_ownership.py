@@ -74,6 +74,8 @@ def _untouched_workbook(path: Path) -> bool:
     """Notebooks in JupyterLab write workbooks without a record, but dated 1980 until edited."""
     try:
         with zipfile.ZipFile(path) as archive:
-            return bool(re.search(rb":modified[^>]*>1980-", archive.read("docProps/core.xml")))
+            entry = archive.getinfo("docProps/core.xml")
+            stated = re.search(rb":modified[^>]*>1980-", archive.read(entry))
+            return bool(stated) and entry.date_time[0] == 1980  # editors renew one or the other
     except (zipfile.BadZipFile, KeyError):
         return False
