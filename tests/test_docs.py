@@ -53,3 +53,17 @@ def test_commands_name_real_notebooks_and_parameters():
 def test_links(page):
     targets = re.findall(r'(?:\]\(|src=")(?!http)([^)#"]+)', page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_quotes_the_scorecard():
+    lines = (ROOT / "docs/reproduction.md").read_text("utf-8").splitlines()
+    head, total = (next(x for x in lines if x.startswith(s)) for s in ("| Work", "| **All"))
+    n = dict(zip(head.strip("| ").split(" | ")[1:], map(int, re.findall(r"\d+", total)), strict=True))
+    readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
+    for words in (
+        f"{n['matches']:,} match as independent",
+        f"Another {n['fitted'] + n['given']:,} agree",
+        f"The {n['erratum']} [errata](docs/errata.md) have {n['causes of errata']} causes",
+        f"{n['unexplained']} disagreements are unexplained",
+    ):
+        assert words in readme

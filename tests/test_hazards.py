@@ -88,7 +88,6 @@ def test_bad_input_is_named(build, message):
         (PolynomialHazard([0, 0, 8e12]), stats.weibull_min(3, scale=5e-5)),
         (as_lifetime(stats.lognorm(0.7)), stats.lognorm(0.7)),
     ],
-    ids=repr,
 )
 def test_mean_survival_and_quantiles_are_scipys(life, peer):
     chances = np.array([0.01, 0.5, 0.99])
