@@ -84,7 +84,7 @@ def stored(tmp_path, monkeypatch):
 
 def test_an_output_folder_is_added_to_and_its_records_keep_their_keys(stored):
     old = {name: json.loads(Path(f"build/records/{name}.json").read_text()) for name in "ab"}
-    scorecard = pd.read_csv("build/scorecard.csv")
+    scorecard = pd.read_csv("build/scorecard.csv", dtype=str, keep_default_na=False)
     assert main(["run", "b.ipynb"]) == 0
     new = json.loads(Path("build/records/b.json").read_text())
     for key in old["b"].keys() - {"finished", "seconds", "versions", "scores"}:
@@ -93,7 +93,7 @@ def test_an_output_folder_is_added_to_and_its_records_keep_their_keys(stored):
     assert old["b"]["scores"][0].keys() <= new["scores"][0].keys()
     assert json.loads(Path("build/records/a.json").read_text()) == old["a"]
     assert 'href="a.html"' in Path("build/index.html").read_text()
-    now = pd.read_csv("build/scorecard.csv")
+    now = pd.read_csv("build/scorecard.csv", dtype=str, keep_default_na=False)
     pd.testing.assert_frame_equal(now[scorecard.columns][:1], scorecard[:1])
 
 

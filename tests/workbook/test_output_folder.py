@@ -21,7 +21,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="sends signals")
 
 
 def snapshot(folder="build"):
-    files = (path for path in Path(folder).rglob("*") if path.name != ".lock")
+    files = (path for path in Path(folder).rglob("*") if path.suffix != ".lock")
     return {path: path.read_bytes() for path in files if path.is_file()}
 
 

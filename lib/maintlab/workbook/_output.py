@@ -83,7 +83,7 @@ def publish(out: Path, execution: Execution, quick: bool) -> Path:
 def _lock(out: Path) -> Any:
     """Keeps other runs from writing to `out`. A folder without records has none to wait for."""
     shared = (out / "records").is_dir()
-    return FileLock(out / "records" / ".lock") if shared else contextlib.nullcontext()
+    return FileLock(out / ".maintlab.lock") if shared else contextlib.nullcontext()
 
 
 def _record(execution: Execution, quick: bool) -> dict[str, Any]:
