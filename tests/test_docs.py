@@ -58,7 +58,9 @@ def test_links(page):
 def test_the_readme_quotes_the_scorecard():
     lines = (ROOT / "docs/reproduction.md").read_text("utf-8").splitlines()
     head, total = (next(x for x in lines if x.startswith(s)) for s in ("| Work", "| **All"))
-    n = dict(zip(head.strip("| ").split(" | ")[1:], map(int, re.findall(r"\d+", total)), strict=True))
+    n = dict(
+        zip(head.strip("| ").split(" | ")[1:], map(int, re.findall(r"\d+", total)), strict=True)
+    )
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
     for words in (
         f"{n['matches']:,} match as independent",

@@ -1,5 +1,6 @@
 """What holds for all notebooks, found by glob."""
 
+import json
 import re
 from collections import Counter
 from pathlib import Path
@@ -52,6 +53,12 @@ def test_every_printed_number_is_scored_once(paper, executed):
     printed = _scorecard.published(paper).query("kind != 'repeat'")
     assert scored == Counter(printed.index)
     assert ((printed["kind"] == "erratum") == (printed["cause"] != "")).all()
+
+
+def test_headlines_keep_the_keys_that_releases_stored(executed):
+    for path in ROOT.glob("tests/releases/*/headlines.json"):
+        for name, keys in json.loads(path.read_text()).items():
+            assert set(keys) <= set(executed(name).headline), name
 
 
 def test_no_two_notebooks_save_the_same_file(executed):
