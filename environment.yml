@@ -19,6 +19,7 @@ dependencies:
   - pandas>=2.2
   - papermill>=2.6
   - psutil>=5.9.4
+  - python-calamine>=0.3
   - pyyaml>=6.0
   - scipy>=1.15
   - statsmodels>=0.14.2
@@ -27,5 +28,6 @@ dependencies:
   - pip:
       - dd>=0.6
       - latex2mathml>=3.77
+      - oxidd>=0.11
       - pymoo>=0.6.1
       - --editable=.

@@ -50,4 +50,4 @@ def test_a_workbook_does_not_record_when_it_was_written(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.xlsx") as book:
         assert {entry.date_time[0] for entry in book.infolist()} == {1980}
         assert book.read("docProps/core.xml").count(b">1980-01-01T") == 2
-    assert pd.read_excel(tmp_path / "a.xlsx")["x"].tolist() == [1.5]
+    assert pd.read_excel(tmp_path / "a.xlsx", engine="openpyxl")["x"].tolist() == [1.5]

@@ -39,6 +39,14 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if 100 <= value < 1e15 else rounded(value)
 
 
+def money(value: float, currency: str = "") -> str:
+    """A sum to three significant digits: $12,300, or 12,300 EUR."""
+    text, sign = rounded(abs(value)), "−" if value < 0 else ""
+    if currency and not currency[-1].isalpha():
+        return f"{sign}{currency}{text}"
+    return f"{sign}{text} {currency}".rstrip()
+
+
 def percent(share: float) -> str:
     """A share in whole percent, with a true minus sign; never rounded up to 100%."""
     whole = min(round(100 * share), 99) if share < 1 else round(100 * share)

@@ -4,7 +4,7 @@ import io
 import math
 import os
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
@@ -15,6 +15,8 @@ from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._storage import replace_files
 from maintlab.tables._numbers import PLAIN
+
+_WIDEST = 100  # characters of a column; longer text wraps
 
 
 def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str], *, index: bool = False) -> None:
@@ -71,13 +73,16 @@ def write_xlsx(
             width = 0
             for i, value in enumerate([header, *frame.iloc[:, j - 1].tolist()], 1):
                 cell = sheet.cell(i, j)
-                width = max(width, _put(cell, value))
+                shown = _put(cell, value)
+                width = max(width, shown)
+                if shown > _WIDEST:
+                    cell.alignment = Alignment(wrap_text=True, vertical="top")
                 if i == 1:
                     cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E7E6E6")
                 elif fills and j > 1 and cell.value in fills:
                     cell.fill = PatternFill("solid", fgColor=fills[cell.value])
                     cell.alignment = Alignment(horizontal="center")
-            sheet.column_dimensions[get_column_letter(j)].width = min(width + 2.5, 70)
+            sheet.column_dimensions[get_column_letter(j)].width = min(width, _WIDEST) + 2.5
         sheet.freeze_panes, sheet.print_title_rows = "B2", "1:1"
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
@@ -107,6 +112,10 @@ def _put(cell: Any, value: Any) -> int:
         cell.value = value
         cell.number_format = "#,##0.00" if abs(value) >= 100 else "General"
         return len(f"{value:,.2f}" if abs(value) >= 100 else f"{value:.8g}")
+    if isinstance(value, date) and value.year >= 1900 and not getattr(value, "tzinfo", None):
+        text = str(value).removesuffix(" 00:00:00")
+        cell.value, cell.number_format = value, "yyyy-mm-dd" + " hh:mm" * (len(text) > 10)
+        return len(text)
     if isinstance(value, int):
         cell.value = value
     else:

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any
 from maintlab import _resources
 
 if TYPE_CHECKING:
+    from maintlab.workbook._report import Report
     from maintlab.workbook._sliders import choice, explore, slider
     from maintlab.workbook._study import Study
     from maintlab.workbook._style import use_style
 
-__all__ = ["Study", "choice", "explore", "slider", "use_style"]
-_HOMES = {"Study": "_study", "use_style": "_style"}
+__all__ = ["Report", "Study", "choice", "explore", "slider", "use_style"]
+_HOMES = {"Report": "_report", "Study": "_study", "use_style": "_style"}
 
 
 def __getattr__(name: str) -> Any:

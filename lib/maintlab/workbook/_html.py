@@ -47,7 +47,7 @@ def notebook_page(node: Any, record: Mapping[str, Any], index: str = "index.html
 
     One whose parameters cell is also tagged ``report`` is written for a reader who wants the
     answer: without code, without other libraries' warnings, and without the cells tagged
-    ``lesson``, ``exercise`` or ``solution``.
+    ``lesson``, ``exercise`` or ``solution``. Its parameter `title`, if set, is its heading.
     """
     node = copy.deepcopy(node)
     report = is_report(node)
@@ -68,7 +68,10 @@ def notebook_page(node: Any, record: Mapping[str, Any], index: str = "index.html
         f"</summary><table>{rows}</table></details></footer>"
     )
     back = "" if report else f'<a href="{index}">All notebooks</a>'
-    return _page(record["title"], back + body + footer)
+    title = str(record["parameters"].get("title") or "") if report else ""
+    if title:
+        body = re.sub(r"<h1.*?</h1>", lambda _: f"<h1>{html.escape(title)}</h1>", body, count=1)
+    return _page(title or record["title"], back + body + footer)
 
 
 def index_page(records: Records, reports: Records) -> str:
