@@ -7,9 +7,18 @@ Lifetimes are imported from here. Each subject has a package of its own, for exa
 from maintlab import _resources
 from maintlab._checks import InputError
 from maintlab._resources import data_path
-from maintlab.hazards import Lifetime, PolynomialHazard, Weibull
+from maintlab.hazards import Gamma, Lifetime, Lognormal, PolynomialHazard, TwoModes, Weibull
 
-__all__ = ["InputError", "Lifetime", "PolynomialHazard", "Weibull", "data_path"]
+__all__ = [
+    "Gamma",
+    "InputError",
+    "Lifetime",
+    "Lognormal",
+    "PolynomialHazard",
+    "TwoModes",
+    "Weibull",
+    "data_path",
+]
 
 
 def __getattr__(name: str) -> object:

@@ -14,6 +14,12 @@ class InputError(ValueError):
     """The input makes no sense for the model, or asks for more than can be computed."""
 
 
+def asking(error: InputError, **options: Any) -> InputError:
+    """`error`, marked with a guess at the arguments that would settle it."""
+    error.__dict__["options"] = options
+    return error
+
+
 def number(
     name: str,
     value: Any,

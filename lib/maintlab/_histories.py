@@ -41,9 +41,14 @@ def _next_stop(rules: tuple, time: Any, age: Any, reset: Any, run: Any) -> tuple
 
 
 @_compile.kernel()
-def ages(rules: tuple, length: np.ndarray, first: np.ndarray, failure: np.ndarray) -> np.ndarray:
-    """The virtual age at the start of each run of a log. Three rules suffice: PM is on record."""
-    start = np.zeros(len(length))
+def ages(
+    rules: tuple, length: np.ndarray, first: np.ndarray, failure: np.ndarray, initial: np.ndarray
+) -> np.ndarray:
+    """The virtual age at the start of each run of a log, from the `initial` one of a first run.
+
+    Three rules suffice: PM is on record.
+    """
+    start = initial.copy()
     for i in range(1, len(length)):
         if not first[i]:
             start[i] = _age_after(rules, start[i - 1], length[i - 1], failure[i - 1])
@@ -76,29 +81,49 @@ def stops(
         unit, time, age, reset = unit[going], time[going], age[going], reset[going]
 
 
-@_compile.kernel()
-def mean_rates(shape: float, rules: tuple, draws: np.ndarray, most: int) -> tuple[float, float]:
-    """The rates of failures and of PM of a Weibull unit of scale 1.
+@register_jitable
+def through(x: float, logs_in: np.ndarray, logs_out: np.ndarray) -> float:
+    """A table of logarithms, read at `x` along straight lines that go on past its ends."""
+    if x <= 0:
+        return 0.0
+    at = math.log(x)
+    i = min(max(np.searchsorted(logs_in, at), 1), len(logs_in) - 1) if len(logs_in) > 2 else 1
+    slope = (logs_out[i] - logs_out[i - 1]) / (logs_in[i] - logs_in[i - 1])
+    return math.exp(min(logs_out[i] + slope * (at - logs_in[i]), 300.0))
 
+
+@_compile.kernel()
+def mean_rates(
+    table: np.ndarray, rules: tuple, life: float, draws: np.ndarray, most: int
+) -> tuple[float, float]:
+    """The rates of failures and of PM of a unit that is exchanged for a new one after each `life`.
+
+    The `table` has log age in row 0 and log H in row 1; two columns suffice for a Weibull.
     It runs a cycle (PM to PM) per row of exponential `draws`, or `most` runs in all. A run counts
     the hazard that it went through, which scatters less than whether it failed.
     """
     (cycles, width), (_, _, pm_age_factor, pm_interval, since_stop) = draws.shape, rules
+    log_age, log_total = table[0], table[1]
     # After an imperfect PM the age takes some cycles to forget that it started at 0.
-    warm_up = int(min(-7 / math.log(min(pm_age_factor, 0.999)), cycles)) if pm_age_factor else 0
-    age = hazard = uptime = 0.0
+    warm_up = 0
+    if pm_age_factor and life == math.inf:
+        warm_up = int(min(-7 / math.log(min(pm_age_factor, 0.999)), cycles))
+    age = hazard = uptime = served = 0.0
     pms = runs = 0
     for cycle in range(-warm_up, cycles):
         if cycle == 0:
             hazard, uptime, pms, runs = 0.0, 0.0, 0, 0
         time, reset, k, failed = 0.0, 0.0, 0, True
-        while failed and runs < most:
-            draw, before = draws[(cycle + 101 * (k // width)) % cycles, k % width], age**shape
-            run, origin = max((before + draw) ** (1 / shape) - age, 0.0), age - time
+        while failed and runs < most and time < life:
+            draw = draws[(cycle + 101 * (k // width)) % cycles, k % width]
+            before, origin = through(age, log_age, log_total), age - time
+            run = max(through(before + draw, log_total, log_age) - age, 0.0)
             failed, time, age, reset = _next_stop(rules, time, age, reset, run)
-            hazard += draw if failed else (origin + time) ** shape - before
+            hazard += draw if failed else through(origin + time, log_age, log_total) - before
             runs, k = runs + 1, k + 1
-        uptime, pms = uptime + time, pms + (not failed)
+        uptime, pms, served = uptime + time, pms + (not failed), served + time
+        if served > life - time / 2:
+            age = served = 0.0
         if cycle >= 0 and runs >= 4 * cycles:
             break
     uptime = max(uptime, 1e-100)

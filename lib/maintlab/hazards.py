@@ -15,11 +15,21 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
+from scipy import special
 
 from maintlab import _checks
 from maintlab._checks import InputError
 
-__all__ = ["Lifetime", "PolynomialHazard", "Weibull", "as_lifetime", "virtual_age"]
+__all__ = [
+    "Gamma",
+    "Lifetime",
+    "Lognormal",
+    "PolynomialHazard",
+    "TwoModes",
+    "Weibull",
+    "as_lifetime",
+    "virtual_age",
+]
 
 
 class _InstanceMethod:
@@ -134,6 +144,94 @@ class Weibull(Lifetime):
 
     def mean(self) -> float:
         return self.scale * math.gamma(1 + 1 / self.shape)
+
+
+@dataclass(frozen=True)
+class Lognormal(Lifetime):
+    """The log of the life is normal. `shape` is its standard deviation and `scale` the median life.
+
+    The hazard rises to a peak and then falls for ever.
+    """
+
+    shape: float
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        _checks.fields(self, _checks.positive, "shape", "scale")
+
+    def _score(self, age: ArrayLike) -> Any:
+        return np.log(np.maximum(np.divide(age, self.scale), 1e-300)) / self.shape
+
+    def cumulative_hazard(self, age: ArrayLike) -> Any:
+        return 0.0 - special.log_ndtr(-self._score(age))
+
+    def hazard(self, age: ArrayLike) -> Any:
+        z = self._score(age)
+        log_density = -z * z / 2 - z * self.shape - math.log(self.shape * math.sqrt(2 * math.pi))
+        return np.exp(log_density - special.log_ndtr(-z)) / self.scale
+
+    def inverse_cumulative_hazard(self, value: ArrayLike) -> Any:
+        return self.scale * np.exp(-self.shape * special.ndtri_exp(np.negative(value)))
+
+    def mean(self) -> float:
+        return self.scale * math.exp(self.shape**2 / 2)
+
+
+@dataclass(frozen=True)
+class Gamma(Lifetime):
+    """The time for `shape` shocks that come `scale` apart. The hazard levels off at 1 / scale."""
+
+    shape: float
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        _checks.fields(self, _checks.positive, "shape", "scale")
+
+    def _log_density(self, x: Any) -> Any:
+        return special.xlogy(self.shape - 1, x) - x - special.gammaln(self.shape)
+
+    def cumulative_hazard(self, age: ArrayLike) -> Any:
+        x = np.minimum(np.divide(age, self.scale), 1e300)
+        survival = special.gammaincc(self.shape, x)
+        with np.errstate(all="ignore"):  # where that underflows, the hazard is 1 - (shape - 1) / x
+            far = np.log1p((1 - self.shape) / x) - self._log_density(x)
+            return np.where(survival > 1e-300, 0.0 - np.log(survival), far)[()]
+
+    def hazard(self, age: ArrayLike) -> Any:
+        x = np.minimum(np.divide(age, self.scale), 1e8 * (1 + self.shape))
+        return np.exp(self._log_density(x) + self.cumulative_hazard(x * self.scale)) / self.scale
+
+    def inverse_cumulative_hazard(self, value: ArrayLike) -> Any:
+        if np.max(value, initial=0) > 600:
+            return super().inverse_cumulative_hazard(value)
+        return self.scale * special.gammainccinv(self.shape, np.exp(np.negative(value)))
+
+    def mean(self) -> float:
+        return self.shape * self.scale
+
+
+@dataclass(frozen=True)
+class TwoModes(Lifetime):
+    """A unit that fails by whichever of two modes comes first, so that their hazards add.
+
+    An `early` Weibull with a shape below 1 and a `late` one above 1 give the bathtub curve.
+    """
+
+    early: Lifetime
+    late: Lifetime
+
+    def __post_init__(self) -> None:
+        _checks.store(self, early=as_lifetime(self.early), late=as_lifetime(self.late))
+
+    @property
+    def max_age(self) -> float:
+        return min(self.early.max_age, self.late.max_age)
+
+    def cumulative_hazard(self, age: ArrayLike) -> Any:
+        return self.early.cumulative_hazard(age) + self.late.cumulative_hazard(age)
+
+    def hazard(self, age: ArrayLike) -> Any:
+        return self.early.hazard(age) + self.late.hazard(age)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@
 
 from maintlab.advice import plots
 from maintlab.advice._advice import Advice
+from maintlab.advice._each import AdviceByPart, recommend_each
+from maintlab.advice._forecast import Forecast, forecast
 from maintlab.advice._plans import PlanAdvice, recommend_plan
 from maintlab.advice._recommend import recommend
 from maintlab.advice._statement import Statement
@@ -12,10 +14,14 @@ from maintlab.advice._wear import fit_readings
 
 __all__ = [
     "Advice",
+    "AdviceByPart",
+    "Forecast",
     "PlanAdvice",
     "Statement",
     "fit_readings",
+    "forecast",
     "plots",
     "recommend",
+    "recommend_each",
     "recommend_plan",
 ]

@@ -1,47 +1,116 @@
-"""What each PM interval would save under one model.
+"""What each way to go on would cost under one model.
 
-A *ratio* is the charge for a PM over that for a failure. It is all that the saving needs to know of
-costs and durations.
+Costs are in failures per unit of running time. The *ratio* is the charge for a PM over that for a
+failure: all that a saving needs to know of costs and durations.
+
+Every option is priced over the same horizon. If repairs keep the age in check, that is the long
+run. Otherwise the failure rate of a wearing unit grows without end, and against that any PM would
+save 100%; so the horizon is a service life from new.
 """
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from maintlab import fitting
 from maintlab.advice import _rates
-from maintlab.advice._rates import Model
+from maintlab.advice._practice import IRREGULAR, NONE, Practice
+from maintlab.advice._rates import RULES, Model
+from maintlab.hazards import Lognormal
 
 LEAST_SAVING = 0.01  # anything less is not worth a plan
 NOTABLE_SAVING = 0.10  # while this much is in doubt, PM is not ruled out
 
 
+@dataclass(frozen=True)
+class Setting:
+    """What all the models of one log are priced under."""
+
+    ratio: float
+    service_life: float | None
+    observed_life: float
+    practice: Practice
+    bottom: float
+    top: float
+
+    @classmethod
+    def of(
+        cls, fit: fitting.Fit, ratio: float, service_life: float | None, *include: float
+    ) -> "Setting":
+        """The setting for a fit, with intervals wide enough to `include` some others."""
+        practice, observed = Practice.of(fit.log), float(fit.log["time"].max())
+        scale = float(fit.lifetime.inverse_cumulative_hazard(1.0))
+        top = service_life or observed
+        if Model.of(fit).settles and not service_life:
+            top = max(min(observed, 12 * scale), 4 * scale)
+        known = [x for x in (practice.interval, *include) if x < math.inf]
+        bottom = min([min(scale * min(ratio, 0.1), top) / 10, *known])
+        return cls(
+            ratio, service_life, observed, practice, bottom, max([top, *(1.5 * x for x in known)])
+        )
+
+
 class Outlook:
-    """One model's rates under one rule, as smooth functions of the interval."""
+    """One model's rates under each rule, as smooth functions of the interval."""
 
-    def __init__(
-        self, model: Model, rule: str, grid: np.ndarray, no_pm: float, cycles: int
-    ) -> None:
-        from scipy.interpolate import CubicSpline
+    def __init__(self, model: Model, setting: Setting, *, rough: bool = True) -> None:
+        self.model, self.setting = model, setting
+        self.life = setting.service_life or (math.inf if model.settles else setting.observed_life)
+        self._cycles = 250 if rough else 8000
+        points = math.ceil((3 if rough else 6) * math.log(setting.top / setting.bottom))
+        self.grid = np.geomspace(setting.bottom, setting.top, points)
+        self.no_pm = max(self.without_pm(), 1e-12 / setting.top)
+        self._splines: dict[str, Any] = {}
 
-        self.model, self.rule, self.grid, self.no_pm = model, rule, grid, no_pm
-        failures, pms = np.maximum(_rates.rates(model, rule, grid, cycles), 1e-30 * no_pm)
-        # PM per interval lies between 0 and 1.
-        self._spline = CubicSpline(np.log(grid), [np.log(failures), pms * grid], axis=1)
+    def without_pm(self, oldest: float = math.inf) -> float:
+        """The failure rate with no PM; a lower bound if the hazard stops rising at an `oldest` age."""
+        near = self.life if self.life < math.inf else self.setting.top
+        return _rates.rate_without_pm(self.model, self.life, 2 * self._cycles, near, oldest)
 
-    def rates(self, interval: Any) -> tuple[Any, Any]:
-        log_failures, pms = self._spline(np.log(interval))
+    def rates(self, rule: str, interval: Any) -> tuple[Any, Any]:
+        """The rates of failures and of PM."""
+        if rule == NONE:
+            return self.no_pm, 0.0
+        if rule == IRREGULAR:
+            return self.setting.practice.failure_rate, self.setting.practice.pm_rate
+        if rule not in self._splines:
+            from scipy.interpolate import CubicSpline
+
+            found = _rates.rates(self.model, rule, self.grid, self._cycles, self.life)
+            failures, pms = np.clip(found, 1e-9 * self.no_pm, 1e100)
+            values = [np.log(failures), pms * self.grid]  # PM per interval lies between 0 and 1
+            self._splines[rule] = CubicSpline(np.log(self.grid), values, axis=1)
+        log_failures, pms = self._splines[rule](np.log(interval))
         return np.exp(np.minimum(log_failures, 400)), np.clip(pms, 0, 1) / interval
 
-    def saving(self, interval: Any, ratio: float) -> Any:
-        failures, pms = self.rates(interval)
-        return 1 - (failures + ratio * pms) / self.no_pm
+    def cost(self, rule: str, interval: Any, ratio: float | None = None) -> Any:
+        failures, pms = self.rates(rule, interval)
+        return failures + (ratio or self.setting.ratio) * pms
 
-    def best(self, ratio: float) -> tuple[float, float]:
-        """The best interval and its saving, or infinity and 0."""
-        fine = np.geomspace(self.grid[0], self.grid[-1], 4000)
-        savings = self.saving(fine, ratio)
-        wears = self.model.shape > 1 and self.model.pm_age_factor < 1
-        if not wears or savings.max() < LEAST_SAVING:
+    @property
+    def today(self) -> float:
+        """The cost of today's practice."""
+        return float(self.cost(self.setting.practice.rule, self.setting.practice.interval))
+
+    def best(self, rule: str, ratio: float | None = None) -> tuple[float, float]:
+        """The best interval and its saving over no PM, or infinity and 0."""
+        fine = np.geomspace(self.grid[0], min(self.grid[-1], self.life), 2000)
+        savings = 1 - self.cost(rule, fine, ratio) / self.no_pm
+        ages = (
+            getattr(self.model.lifetime, "shape", 2) > 1 or type(self.model.lifetime) is Lognormal
+        )
+        if not ages or self.model.pm_age_factor == 1 or savings.max() < LEAST_SAVING:
             return math.inf, 0.0
         return float(fine[savings.argmax()]), float(savings.max())
+
+    @property
+    def rules(self) -> tuple[str, ...]:
+        """The rules worth trying. A minimal repair is no reason to put PM off."""
+        return RULES[:1] if self.model.age_factor == 1 else RULES
+
+    @property
+    def most_saving(self) -> float:
+        """What the best rule and interval save over no PM."""
+        return max(self.best(rule)[1] for rule in self.rules)

@@ -16,48 +16,84 @@ not whether it failed.
 
 import functools
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from maintlab._histories import mean_rates
+from maintlab._histories import mean_rates, through
+from maintlab.fitting import Fit
+from maintlab.hazards import Lifetime, Weibull
 
 RULES = ("since_pm", "since_stop")
 
 
-class Model(NamedTuple):
-    """A Weibull lifetime with the effects of a repair and a PM."""
+@dataclass(frozen=True)
+class Model:
+    """A lifetime with the effects of a repair and a PM. See `fitting.alternatives` for `planted`."""
 
-    shape: float
-    scale: float
+    lifetime: Lifetime
     kijima: int
     age_factor: float
     pm_age_factor: float
+    planted: float = 0.0
+    planted_time: float = 1.0
+
+    @classmethod
+    def of(cls, fit: Fit, refit: Mapping[Any, Any] | None = None) -> "Model":
+        """The model of a fit, or of one of its refits."""
+        values = {"kijima": fit.kijima, **fit.parameters, **(refit or {})}
+        names = ("kijima", "age_factor", "pm_age_factor", "planted", "planted_time")
+        return cls(fit.lifetime_of(values), **{k: values[k] for k in names if k in values})
 
     @property
     def settles(self) -> bool:
-        """Whether repairs alone keep the virtual age from growing without end."""
-        return self.age_factor == 0 or (self.kijima == 2 and self.age_factor < 1)
+        """Whether repairs alone bring the virtual age to a steady level within a few failures."""
+        return self.age_factor == 0 or (self.kijima == 2 and self.age_factor <= 0.75)
 
 
-def rates(model: Model, rule: str, intervals: np.ndarray, cycles: int) -> np.ndarray:
-    """The long-run rates of failures (row 0) and of PM (row 1) at each interval."""
-    shape, scale, *effects = model
-    draws, since_stop = _hypercube(cycles), rule == "since_stop"
-    found = [
-        mean_rates(shape, (*effects, x / scale, since_stop), draws, 6 * cycles) for x in intervals
-    ]
-    return np.array(found).T / scale
+def _table(lifetime: Lifetime, near: float, oldest: float = math.inf) -> np.ndarray:
+    """Log age and log H around an age. Past the `oldest` age the hazard stays as it is there."""
+    if isinstance(lifetime, Weibull) and oldest == math.inf:
+        logs = math.log(lifetime.scale) + np.array([0.0, 1.0])
+        return np.array([logs, [0.0, lifetime.shape]])
+    ages = near * np.exp(np.linspace(-14, 4, 600))
+    with np.errstate(over="ignore"):
+        totals = lifetime.cumulative_hazard(np.minimum(ages, oldest))
+        if oldest < math.inf:
+            totals = totals + lifetime.hazard(oldest) * np.maximum(ages - oldest, 0)
+    # A trace of steady hazard keeps the table rising, so that it can be read backwards too.
+    return np.log([ages, np.clip(totals, 0, 1e9) + 1e-4 * ages / ages[-1]])
 
 
-def rate_without_pm(model: Model, service_life: float, cycles: int) -> float:
-    """The mean failure rate of a unit that starts new and runs for `service_life` without PM."""
-    life = service_life / model.scale
+def rates(
+    model: Model, rule: str, intervals: np.ndarray, cycles: int, life: float = math.inf
+) -> np.ndarray:
+    """The rates of failures (row 0) and of PM (row 1) at each interval, over a service `life`."""
+    if model.age_factor == 1 and model.pm_age_factor == 0 and rule == "since_pm":
+        with np.errstate(over="ignore"):
+            failures, pms = model.lifetime.cumulative_hazard(intervals) / intervals, 1 / intervals
+    else:
+        table, draws = _table(model.lifetime, intervals[-1]), _hypercube(cycles)
+        effects = (model.kijima, float(model.age_factor), float(model.pm_age_factor))
+        rules = ((*effects, x, rule == "since_stop") for x in intervals)
+        failures, pms = np.array([mean_rates(table, r, life, draws, 6 * cycles) for r in rules]).T
+    pms = pms * (1 - np.minimum(intervals / life, 1) / 2)  # a life ends, on average, in mid-cycle
+    planted = -model.planted * np.expm1(-intervals / model.planted_time)
+    return np.array([failures + planted * pms, pms])
+
+
+def rate_without_pm(
+    model: Model, life: float, cycles: int, near: float, oldest: float = math.inf
+) -> float:
+    """The mean failure rate of a unit that starts new and runs for `life` without PM."""
+    table = _table(model.lifetime, near, oldest)
     if model.age_factor == 1:
-        return math.exp(min((model.shape - 1) * math.log(life), 300)) / model.scale
+        return through(life, table[0], table[1]) / life
     most = 6 * cycles if life == math.inf else 1_000_000
-    rules = (model.kijima, model.age_factor, 0.0, life, False)  # a new unit after each life
-    return mean_rates(model.shape, rules, _hypercube(cycles), most)[0] / model.scale
+    rules = (model.kijima, float(model.age_factor), 0.0, life, False)  # a new unit after each life
+    return mean_rates(table, rules, math.inf, _hypercube(cycles), most)[0]
 
 
 @functools.lru_cache(maxsize=4)

@@ -89,7 +89,7 @@ def _log_shape(likelihood: Likelihood, point: Point, level: float, side: int) ->
         moved = likelihood.at(point.age_factor, point.pm_age_factor, math.exp(log_shape))
         return moved.value - level
 
-    inner, step = math.log(point.shape), 4 / math.sqrt(likelihood.runs.failure.sum())
+    inner, step = math.log(point.shape), 4 / math.sqrt(likelihood.runs.failures)
     limit = math.log(MAX_SHAPE if side > 0 else MIN_SHAPE)
     while excess(outer := inner + side * min(step, abs(limit - inner))) > 0:
         if step >= abs(limit - inner):
@@ -104,7 +104,7 @@ def _log_scale(likelihood: Likelihood, point: Point, level: float, side: int) ->
     With n failures, moving the log scale by -u / shape from its best value costs
     n (exp(u) - 1 - u) of log-likelihood, which Lambert's W function inverts.
     """
-    failures = likelihood.runs.failure.sum()
+    failures = likelihood.runs.failures
 
     def reach(log_shape: float) -> Point:
         moved = likelihood.at(point.age_factor, point.pm_age_factor, math.exp(log_shape))

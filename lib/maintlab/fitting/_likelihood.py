@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from maintlab import _compile, _histories
+from maintlab import _compile
 from maintlab.fitting._runs import Runs
 
 MIN_SHAPE, MAX_SHAPE = 0.01, 100.0
@@ -36,6 +36,10 @@ class Point(NamedTuple):
     age_factor: float
     pm_age_factor: float
 
+    def named(self) -> dict[str, float]:
+        factors = {"age_factor": self.age_factor, "pm_age_factor": self.pm_age_factor}
+        return {"shape": self.shape, "scale": math.exp(self.log_scale)} | factors
+
 
 @_compile.kernel()
 def _maximise(
@@ -50,7 +54,8 @@ def _maximise(
     # Ages are taken relative to the oldest, so no power overflows in any unit of time.
     oldest = 0.0
     for i in range(len(length)):
-        oldest = max(oldest, start[i] + length[i])
+        if weight[i] > 0:
+            oldest = max(oldest, start[i] + length[i])
     log_start, log_end = np.zeros(len(length)), np.zeros(len(length))
     failures = logs = 0.0
     for i in range(len(length)):
@@ -65,7 +70,7 @@ def _maximise(
     for _ in range(100):
         total = slope = bend = 0.0  # the sum of e**shape - s**shape, and two derivatives
         for i in range(len(length)):
-            if length[i] > 0:
+            if length[i] > 0 and weight[i] > 0:
                 e, s = log_end[i], log_start[i]
                 at_end = weight[i] * math.exp(shape * e)
                 at_start = weight[i] * math.exp(shape * s) if start[i] > 0 else 0.0
@@ -99,9 +104,8 @@ class Likelihood:
     ) -> None:
         rough, self.given_pm_factor = weights is not None, pm_age_factor
         self.runs, self.tied = runs, bool(runs.tied.any())
-        self.weights = np.ones(len(runs.length)) if weights is None else weights
+        self.weights = runs.weight if weights is None else weights
         self.kijima, age_factor = MODELS[model]
-        self.parameters = 2 + (age_factor is None) + (pm_age_factor is None)
         self.tolerance = 1e-2 if rough else 1e-6
         self._bar: Any = None
         self._shape = 1.0  # Newton's method starts from the last answer
@@ -121,16 +125,11 @@ class Likelihood:
         twin._bar = bar
         return twin
 
-    def ages(self, age_factor: float, pm_age_factor: float) -> np.ndarray:
-        """The virtual age at the start of each run."""
-        rules = (self.kijima, float(age_factor), float(pm_age_factor))
-        return _histories.ages(rules, self.runs.length, self.runs.first, self.runs.failure)
-
     def at(self, age_factor: float, pm_age_factor: float, shape: float | None = None) -> Point:
         """The best scale, and the best shape unless one is given, for these age factors."""
         if self._bar is not None:
             self._bar.update()
-        start, runs = self.ages(age_factor, pm_age_factor), self.runs
+        start, runs = self.runs.ages(self.kijima, age_factor, pm_age_factor), self.runs
         value, self._shape, log_scale = _maximise(
             start, runs.length, runs.failure, self.weights, shape or self._shape, bool(shape)
         )

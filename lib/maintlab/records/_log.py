@@ -1,65 +1,49 @@
-"""Reading a failure log: which unit had which event, and when."""
+"""Reading a failure log or a life table: which unit had which event, and when."""
 
-import math
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from datetime import date
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from maintlab import _checks, tables
-from maintlab._checks import InputError, shown
+from maintlab._checks import InputError
 from maintlab._warnings import a_few, warn
-from maintlab.records import _columns
-from maintlab.tables import Source, word
+from maintlab.records import _checked, _orders, _rows, _timeline
+from maintlab.records._account import Account, ask_once
+from maintlab.tables import Source
 
-# In the order that events of one moment are taken to happen.
-_WORDS = {
-    "start": "start, started, new, install, installed, installation, commissioned, commissioning, "
-    "in service, begin, start of observation",
-    "failure": "failure, fail, failed, f, fault, breakdown, broke down, repair, repaired, cm, "
-    "corrective, corrective maintenance, unplanned, unscheduled",
-    "pm": "pm, preventive, preventative, preventive maintenance, preventative maintenance, "
-    "maintenance, planned maintenance, planned, scheduled, service, overhaul",
-    "end": "end, e, ended, censored, right censored, suspended, suspension, end of observation, "
-    "retired, running, still running, survived",
-    "ignore": "ignore",
-}
-_MEANINGS = {word(text): event for event, texts in _WORDS.items() for text in texts.split(",")}
-_EVENT = tables.Column(
-    "event",
-    ("event type", "action", "work type", "maintenance type", "order type"),
-    ("type", "status", "kind", "state", "category"),
-    required=False,
-    label=True,
-)
-_START = tables.Column(
-    "start",
-    ("start date", "installed", "install date", "installation date", "commissioned", "in service"),
-    required=False,
-    label=True,
-)
+MAX_ITEMS = 1_000_000
+_FILE_OPTIONS = ("encoding", "decimal", "date_order")
 
 
 def read_log(
-    path: Source,
+    path: Source | Sequence[Source],
     *,
     events: Mapping[Any, str] | None = None,
     start: str | float | date | None = None,
     end: str | float | date | None = None,
     time_unit: str = "days",
     columns: Mapping[str, str] | None = None,
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    records_from: str | float | date | None = None,
+    where: Mapping[str, Any] | None = None,
+    merge_within: float | None = None,
+    gaps: bool | None = None,
+    downtime_unit: str | None = None,
 ) -> pd.DataFrame:
-    """Read a log of events, in any order, from a file or a DataFrame.
+    """Read a log of events, in any order, from a file, a DataFrame or a list of them.
 
     The columns are unit (optional), time or date, and event: a failure, a PM, or the end of a
-    unit's observation. Times are running totals since the unit was new, not gaps between events.
-    A unit that never failed needs only its end. `tables.read_table` explains the last five options.
+    unit's observation. A unit that never failed needs only its end. Optional columns are start,
+    entry, mode, group, downtime or finish, cost and status. A life table is read as well, with a
+    unit for each item. `tables.read_table` explains the options that are not listed here.
 
     Parameters
     ----------
@@ -68,152 +52,144 @@ def read_log(
         rows out. For example ``{"Ausfall": "failure", "inspection": "ignore"}``.
     start
         When units were new, for those that have neither a start event nor a start column. A log
-        of dates needs one of the three.
+        of dates needs one of the three, or else `records_from`.
     end
         The time or date to which units without an end event were observed.
     time_unit
         What dates are turned into: "seconds", "minutes", "hours", "days", "weeks", "months" or
         "years".
+    sheet
+        A worksheet's title, a list of them, or "*" for all that hold a log.
+    records_from
+        The time or date from which the log is complete, for units without an entry column; or
+        "first" for each unit's first event.
+    where
+        The rows to keep, as in ``{"Site": "North", "Status": ["CLOSE", "COMP"]}``. The value "*"
+        keeps those that are not blank.
+    merge_within
+        A failure this soon after another of the same unit and mode is a repeat order, not a new one.
+    gaps
+        Whether each time counts from the row before it, and not from when the unit was new.
+    downtime_unit
+        The unit of a downtime column whose header does not give it.
 
     Returns
     -------
     DataFrame
-        Columns unit, time and event, sorted by unit and time. The index is the row in the file; an
-        end given by `end` has row 0. ``attrs["time_unit"]`` is the unit of time, or "" if the file
-        does not tell.
+        Columns unit, time and event, sorted by unit and time; then the optional ones that the file
+        has. Time is running time since new: downtime is taken out of calendar time. `entry` is the
+        age at which a unit's records begin, or NaN if they begin at time 0 at an unknown age. The
+        index is the row in the file; an end given by `end` has row 0. ``attrs["time_unit"]`` is the
+        unit of time, or "" if the file does not tell. `account` tells how the file was read.
     """
-    options = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order}
-    table, log, name, dated = _columns.read(path, [_EVENT, _START], columns, options)
-    log["event"] = _events(table, events, columns or {})
-    log = log[log["event"] != "ignore"]
-    if log.empty:
-        raise InputError(f"{table.source}: every row is an event to ignore")
-    if not dated:
-        _columns.check_against_dates(table, log)
-    starts = _starts(log, table, name, dated, _moment("start", start, dated, date_order))
-    log = _with_ends(log, table, name, starts, _moment("end", end, dated, date_order))
-    log["time"] -= log["unit"].map(starts)
-    if dated:
-        log["time"] /= _columns.seconds_in(time_unit)
-    log.attrs["time_unit"] = time_unit if dated else table.unit(name)
-    log.index = pd.Index(np.append(table.rows, 0)[log.index], name="row")
-    rank = log["event"].map({event: i for i, event in enumerate(_WORDS)})
-    return log.iloc[_columns.order(log["unit"], log["time"], rank)]
-
-
-def _events(table: tables.Table, events: Any, columns: Mapping[str, str]) -> list[str]:
-    """The meaning of each row's event."""
-    if not isinstance(events or {}, Mapping):
-        raise InputError(f"events must be like {{'Ausfall': 'failure'}}; got {shown(events)}")
-    own = {
-        " ".join(str(text).casefold().split()): _checks.one_of(f"events[{text!r}]", event, _WORDS)
-        for text, event in (events or {}).items()
-    }
-    if "event" not in table:
-        if "event" in columns:
-            return ["failure"] * len(table)
-        headers = a_few([*map(repr, [*table.headers.values(), *table.unused])], 20)
-        raise InputError(
-            f"{table.source}: no event column among {headers}. Call it 'event', or point to it "
-            "with columns={'event': 'your header'}; columns={'event': ''} makes every row a failure"
-        )
-    texts = table.text("event")
-    meanings = {
-        text: own.get(" ".join(text.casefold().split())) or _MEANINGS.get(word(text))
-        for text in dict.fromkeys(texts)
-    }
-    # Some programs write 1 for a censored time, but under these headers it is a failure.
-    usual = word(table.headers["event"]) in ("event", "status")
-    if usual and not own and meanings.keys() <= {"0", "1"}:
-        warn(f"{table.source}: event 1 was read as a failure and 0 as the end of observation.")
-        meanings = {"1": "failure", "0": "end"}
-    if unknown := [text for text, meaning in meanings.items() if meaning is None]:
-        reason = (
-            "is not a known event. Write failure, pm, end or start, or say which it is (or "
-            f"'ignore'), as in events={{{shown(unknown[0])}: 'failure'}}"
-        )
-        if unknown[1:]:
-            reason += f". Also unknown: {a_few([*map(shown, unknown[1:])])}"
-        raise table.error(texts.index(unknown[0]), "event", reason)
-    return [str(meanings[text]) for text in texts]
-
-
-def _moment(name: str, value: Any, dated: bool, date_order: str | None) -> float:
-    """The `start` or `end` argument on the scale of the log's times; NaN if it is not given."""
-    if value is None or value == "":
-        return math.nan
-    try:
-        cell = tables.read_table(pd.DataFrame({name: [value]}), date_order=date_order)
-        return float((_columns.seconds(cell, name) if dated else cell.numbers(name, at_least=0))[0])
-    except InputError:
-        kind = "a date such as '2024-01-31'" if dated else "a number of 0 or more"
-        raise InputError(
-            f"{name} must be {kind}, like the log's times; got {shown(value)}"
-        ) from None
-
-
-def _starts(
-    log: pd.DataFrame, table: tables.Table, name: str, dated: bool, default: float
-) -> pd.Series:
-    """The time at which each unit was new."""
-    given = log["time"].where(log["event"] == "start")
-    # Running times already count from new, whatever date stands beside them.
-    if "start" in table and (dated or not table.holds_dates("start")):
-        column = (
-            _columns.seconds(table, "start", blank=True)
-            if dated
-            else table.numbers("start", at_least=0, blank=math.nan)
-        )
-        given = given.fillna(pd.Series(column))
-    starts = given.groupby(log["unit"]).first()
-    if (other := given.notna() & (given != log["unit"].map(starts))).any():
-        i = other.idxmax()
-        reason = (
-            f"gives unit {log['unit'][i]!r} a second start. A unit starts once; give one that "
-            "replaces it a new name"
-        )
-        raise table.error(i, name if log["event"][i] == "start" else "start", reason)
-    starts = starts.fillna(default) if dated else starts.fillna(default).fillna(0.0)
-    own = log["unit"].map(starts)
-    if own.isna().any():
-        i = own.isna().idxmax()
-        reason = (
-            f"is a date, so unit {log['unit'][i]!r} needs the date when it was new: add a row with "
-            "the event 'start' or a start column, or pass one for all, as in start='2024-01-31'"
-        )
-        raise table.error(i, name, reason)
-    if (early := log["time"] < own).any():
-        i = early.idxmax()
-        raise table.error(i, name, f"is before the start of unit {log['unit'][i]!r}")
-    if not dated and (late := [repr(unit) for unit in starts.index[starts > 0]]):
-        warn(f"{table.source}: unit {a_few(late)} starts after time 0 and was taken as new then.")
-    return starts
-
-
-def _with_ends(
-    log: pd.DataFrame, table: tables.Table, name: str, starts: pd.Series, default: float
-) -> pd.DataFrame:
-    """The log without its start events, and with the `default` end for units that have none."""
-    ends = log[log["event"] == "end"]
-    first = ends.sort_values("time", kind="stable").drop_duplicates("unit")
-    limit = log["unit"].map(first.set_index("unit")["time"]).astype(float).fillna(default)
-    late = (log["time"] > limit) | log.index.isin(ends.index.difference(first.index))
-    if late.any():
-        i = late.idxmax()
-        unit = log["unit"][i]
-        own = first.index[first["unit"] == unit]
-        where = f"in row {table.rows[own[0]]}" if len(own) else "that the argument end gives"
-        reason = f"comes after the end of unit {unit!r} {where}; the end must be its last event"
-        raise table.error(i, name, reason)
-    events = log[log["event"] != "start"]
-    if math.isnan(default):  # a unit with nothing but a start stays in the log, with no time run
-        added = log[~log["unit"].isin(events["unit"])].drop_duplicates("unit")
-        if len(added):
-            warn(
-                f"{table.source}, row {a_few([table.rows[i] for i in added.index])}: a unit with "
-                "only a start tells nothing. Add its end of observation, or pass end."
-            )
+    options = dict(locals())
+    del options["path"]
+    if merge_within is not None:
+        _checks.non_negative("merge_within", merge_within)
+    if gaps is not None:
+        _checks.instance("gaps", gaps, bool)
+    idle = ("time_unit", "merge_within")
+    unset = all(x is None or x in ("", {}) for name, x in options.items() if name not in idle)
+    if unset and isinstance(path, pd.DataFrame) and _checked.is_checked(path):
+        log = _one_unit_each(path.copy())
     else:
-        open_ = starts.index.difference(pd.Index(first["unit"]))
-        added = pd.DataFrame({"unit": open_, "time": default}, index=np.full(len(open_), -1))
-    return pd.concat([events, added.assign(event="end")]) if len(added) else events.copy()
+        log = _one_unit_each(ask_once(lambda **given: _read(path, lives=False, **given), options))
+    return log if merge_within is None else _checked.merge_repeats(log, merge_within)
+
+
+def read_lives(
+    path: Source | Sequence[Source],
+    *,
+    events: Mapping[Any, str] | None = None,
+    time_unit: str = "days",
+    columns: Mapping[str, str] | None = None,
+    sheet: str | Sequence[str] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    where: Mapping[str, Any] | None = None,
+) -> pd.DataFrame:
+    """Read a life table: a row for each item, or lot of items, that fails at most once.
+
+    The columns are time and, optionally, event (1 or 0, F or S, or the words of a log; without it
+    all failed), entry and count. A failure that is known only to lie between two inspections has
+    the earlier one in a column last_seen; or give both as lower and upper. Two dates, start and
+    date, may stand for the time. The options are those of `read_log`.
+
+    Returns
+    -------
+    DataFrame
+        Columns unit, time, event ("failure" or "end"), entry and count, and then those of the
+        other optional ones that the file has. The index and attributes are as for `read_log`.
+    """
+    options = dict(locals())
+    del options["path"]
+    unused = dict.fromkeys(("start", "end", "records_from", "gaps", "downtime_unit"))
+    lives = ask_once(lambda **given: _read(path, lives=True, **unused | given), options)
+    lives["event"] = lives["event"].replace("pm", "end")  # taken out while it still worked
+    for place, name, default in ((3, "entry", 0.0), (4, "count", 1.0)):
+        lives.insert(place, name, lives.pop(name) if name in lives else default)
+    return lives.astype({"count": np.int64}).sort_index(kind="stable")
+
+
+def _read(path: Any, **given: Any) -> pd.DataFrame:
+    options, account, parts = SimpleNamespace(**given), Account(), []
+    places = _places(path, options.sheet)
+    for source, sheet in places:
+        settings = {name: given[name] for name in _FILE_OPTIONS} | {"sheet": sheet}
+        table, columns = _orders.read(source, options.columns, settings)
+        account.sources.append(table.source)
+        account.columns.update(table.headers)
+        account.unused.extend(h for h in table.unused if h not in account.unused)
+        _checks.store(account, rows=account.rows + len(table))
+        parts.append(part := _rows.part(table, columns, options, account))
+        if len(places) > 1 and ("unit" not in table or part.lives):  # a file or sheet for each unit
+            name = sheet or os.path.splitext(os.path.basename(table.source))[0]
+            part.rows["unit"] = name + " " + part.rows["unit"] if part.lives else name
+    parts = [part for part in parts if len(part.rows)]
+    if not parts:
+        reasons = a_few([*account.left_out])
+        raise InputError(f"{a_few(account.sources)}: every row is an event to ignore ({reasons})")
+    for part in parts[1:]:
+        if (part.dated, part.time_unit) != (parts[0].dated, parts[0].time_unit):
+            raise InputError(
+                f"{parts[0].table.source} and {part.table.source} do not give time in the same way; "
+                "use dates in both, or running time in one unit"
+            )
+    log = _timeline.assemble(parts, options, account)
+    for doubt in account.doubts.values():
+        warn(f"{a_few(account.sources)}: {doubt}")
+    _checks.store(account, unused=[header for header in account.unused if header not in log])
+    account._attach(log)
+    return log
+
+
+def _places(path: Any, sheet: Any) -> list[tuple[Source, str | None]]:
+    """Each source with each of its sheets."""
+    several = isinstance(path, list | tuple)
+    if several and not path:
+        raise InputError("the list of files is empty")
+    places: list[tuple[Source, str | None]] = []
+    for source in path if several else [path]:
+        titles = sheet if _checks.is_list(sheet) else [sheet]
+        if isinstance(sheet, str) and sheet == "*":
+            titles = tables.sheet_titles(source, _orders.COLUMNS, at_least=2) or [None]
+        places += [(source, title) for title in titles]
+    return places
+
+
+def _one_unit_each(log: pd.DataFrame) -> pd.DataFrame:
+    """The log with a row for each item of a lot."""
+    if "count" not in log:
+        return log
+    counts = log.pop("count").to_numpy()
+    if counts.sum() > MAX_ITEMS:
+        raise InputError(
+            f"the table stands for {counts.sum():,.0f} items, over the limit of {MAX_ITEMS:,} for "
+            "a log; fitting.fit_lives takes any number"
+        )
+    lot = np.repeat(np.arange(len(log)), counts.astype(int))
+    number = pd.Series(lot).groupby(lot).cumcount().to_numpy() + 1
+    items = log.iloc[lot]
+    suffix = np.where(counts[lot] > 1, np.char.add(" #", number.astype(str)), "")
+    return items.assign(unit=items["unit"] + suffix.astype(object))

@@ -7,7 +7,7 @@ column as text, numbers or dates, and its errors name the file, row, column and 
 from maintlab._warnings import InputWarning, collect_warnings
 from maintlab.tables._dates import time_of_day
 from maintlab.tables._header import Column, word
-from maintlab.tables._read import Source, read_table
+from maintlab.tables._read import Source, read_table, sheet_titles
 from maintlab.tables._table import Table
 from maintlab.tables._text import read_text
 from maintlab.tables._write import write_csv, write_xlsx
@@ -20,6 +20,7 @@ __all__ = [
     "collect_warnings",
     "read_table",
     "read_text",
+    "sheet_titles",
     "time_of_day",
     "word",
     "write_csv",

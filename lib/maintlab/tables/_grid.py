@@ -1,13 +1,11 @@
-"""From a delimited text or a workbook to rows of cells, with nothing interpreted yet."""
+"""From a delimited text or a worksheet to rows of cells, with nothing interpreted yet."""
 
 import csv
 import io
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from datetime import date, datetime, time
 from itertools import islice
 from numbers import Integral, Real
@@ -21,7 +19,6 @@ from maintlab._progress import progress
 MAX_ROWS = 1_000_000
 MAX_CELLS = 30_000_000
 MAX_ROW_LENGTH = 1_000_000
-MAX_UNPACKED_BYTES = 1_000_000_000
 # The header is looked for in this many rows that are not empty.
 HEAD_ROWS = 100
 SEPARATORS = "\t;|,"
@@ -130,27 +127,3 @@ def _swallows_rows(record: list[str], separator: str) -> bool:
     tight = re.compile(re.escape(separator) + r"(?! )")
     lines = (line for value in record for line in value.split("\n")[1:])
     return any(len(tight.findall(line)) >= max(len(record) - 1, 2) for line in lines)
-
-
-@contextmanager
-def sheets(data: bytes, name: str) -> Iterator[dict[str, Any]]:
-    """The worksheets of an xlsx file by title. Formulas give their last calculated values."""
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError(f"{name} unpacks to more than the limit of 1 GB")
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # styles it does not know
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some programs record them wrongly, which hides rows
-            yield {sheet.title: sheet for sheet in book.worksheets}
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook fails in any of a dozen ways, and lazily
-        raise InputError(
-            f"{name} is damaged or is not an xlsx workbook ({type(error).__name__}); save it "
-            "again as xlsx or CSV"
-        ) from error

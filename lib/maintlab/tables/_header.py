@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from maintlab._checks import InputError, shown
+from maintlab._checks import InputError, asking, shown
 from maintlab._warnings import a_few
 from maintlab.tables._grid import Cell, Row
 from maintlab.tables._numbers import reading
@@ -20,7 +20,8 @@ class Column:
     Headers match whatever their case, spacing and punctuation, and with or without a unit in
     brackets. `name` is preferred to the `aliases`, and those to the `fallbacks`, words such as
     "id" that may well mean something else. A `label` column holds names, so its cells say nothing
-    about the file's decimal mark.
+    about the file's decimal mark. The `guesses` come last, and of them the first that fits is
+    taken, where two headers that fit equally would otherwise be refused.
     """
 
     name: str
@@ -28,10 +29,15 @@ class Column:
     fallbacks: Sequence[str] = ()
     required: bool = True
     label: bool = False
+    guesses: Sequence[str] = ()
 
     @cached_property
     def _tiers(self) -> list[set[str]]:
         return [set(map(word, names)) for names in ([self.name], self.aliases, self.fallbacks)]
+
+    @cached_property
+    def _ranks(self) -> dict[str, int]:
+        return {word(text): rank for rank, text in enumerate(self.guesses)}
 
 
 def word(text: Cell) -> str:
@@ -65,6 +71,12 @@ def candidates(
                     i for i, s in enumerate(spellings) if s & words and i not in taken
                 ]
                 taken.update(found[column.name])
+    for column in columns:
+        if column.name not in chosen and not found[column.name]:
+            ranks = column._ranks
+            fits = [(ranks[w], i) for i, s in enumerate(spellings) for w in s if w in ranks]
+            found[column.name] = [i for _, i in sorted(fits) if i not in taken][:1]
+            taken.update(found[column.name])
     return found
 
 
@@ -95,10 +107,12 @@ def positions(
     for column in columns:
         name, hits = column.name, found[column.name]
         if len(hits) > 1:
-            raise InputError(
+            choice = {name: header[hits[0]]}
+            message = (
                 f"{where}: {a_few([shown(header[i]) for i in hits])} could each be the {name} "
-                f"column; rename one, or choose with columns={{{name!r}: {header[hits[0]]!r}}}"
+                f"column; rename one, or choose with columns={choice}"
             )
+            raise asking(InputError(message), columns=choice)
         if not hits and chosen.get(name):
             raise InputError(f"{where}: no column {chosen[name]!r}; the headers are {headers}")
         if not hits and column.required:

@@ -1,4 +1,4 @@
-"""Reading a table from a CSV, TSV or xlsx file or a DataFrame.
+"""Reading a table from a CSV or TSV file, a workbook or a DataFrame.
 
 The kind of file is told from its content, not its name. The separator, the sheet and the header row
 are those under which most of the wanted columns are found.
@@ -7,15 +7,15 @@ are those under which most of the wanted columns are found.
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import Any, TypeAlias
 
 import pandas as pd
 
 from maintlab import _checks
-from maintlab._checks import InputError, shown
+from maintlab._checks import InputError, asking, shown
 from maintlab._warnings import a_few, warn
-from maintlab.tables import _dates, _grid, _header, _numbers, _text
+from maintlab.tables import _dates, _grid, _header, _numbers, _sheets, _text, _units
 from maintlab.tables._grid import Cell, Row
 from maintlab.tables._header import Column
 from maintlab.tables._table import Table
@@ -40,8 +40,8 @@ def read_table(
     Parameters
     ----------
     source
-        A CSV, TSV or xlsx file, or a DataFrame. Messages count a DataFrame's rows from 1, unless
-        its index is named "row".
+        A CSV, TSV, xlsx, xls or ods file, or a DataFrame. Messages count a DataFrame's rows from 1,
+        unless its index is named "row".
     wanted
         The columns to look for. Without it, every column is kept under its header as typed.
     columns
@@ -62,11 +62,7 @@ def read_table(
         name, point, rows = "the table", True, _frame_rows(source)
     else:
         data, name = _text.read_bytes(source), os.fspath(source)
-        if data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError(
-                f"{name} is an old .xls file or has a password; save it as xlsx or CSV"
-            )
-        if data.startswith(b"PK\x03\x04"):
+        if _sheets.is_workbook(data):
             point, (name, rows) = False, _sheet_rows(data, name, sheet, wanted, chosen)
         else:
             text = _text.decode(data, name, encoding)
@@ -80,21 +76,46 @@ def read_table(
     (number, header), body = rows[start], rows[start + 1 :]
     _check_version(name, rows[:start], header, body)
     where = name if framed else f"{name}, row {number}"
+    if wanted and len(body) > 1 and _holds_units(body[0][1]):
+        units = [str(unit).strip("()[]-–") for unit in body.pop(0)[1]]
+        header = [f"{h} ({u})" if u else h for h, u in zip_longest(header, units, fillvalue="")]
     found = _header.positions(header, wanted, chosen, where) if wanted else _all(header, where)
     body = _data_rows(name, rows[:start], header, body, bool(wanted))
     if not wanted or point:
         _check_widths(name, header, body)
+    unused = [(str(h), i) for i, h in enumerate(header) if h != "" and i not in found.values()]
+
+    def cells(places: Any) -> dict[str, list[Cell]]:
+        return {key: [c[i] if i < len(c) else "" for _, c in body] for key, i in places}
+
     return Table(
         source=name,
         headers={key: str(header[i]) for key, i in found.items()},
         rows=[number for number, _ in body],
-        unused=[str(h) for i, h in enumerate(header) if h != "" and i not in found.values()],
-        _cells={key: [c[i] if i < len(c) else "" for _, c in body] for key, i in found.items()},
+        unused=[text for text, _ in unused],
+        _cells=cells(found.items()),
         _labels=frozenset(column.name for column in wanted if column.label),
         _decimal=decimal,
         _point_by_default=point,
         _date_order=date_order,
+        _others=lambda: cells(unused),
     )
+
+
+def sheet_titles(source: Source, wanted: Sequence[Column] = (), *, at_least: int = 0) -> list[str]:
+    """The visible worksheets with the required columns, and `at_least` so many `wanted` ones."""
+    if isinstance(source, pd.DataFrame) or not _sheets.is_workbook(
+        data := _text.read_bytes(source)
+    ):
+        return []
+    with _sheets.sheets(data, os.fspath(source)) as sheets:
+        scores = _scores(sheets, os.fspath(source), wanted, {})
+    return [title for title, (whole, count) in scores.items() if whole and count >= at_least]
+
+
+def _holds_units(cells: list[Cell]) -> bool:
+    texts = [str(cell) for cell in cells if cell != ""]
+    return all(map(_units.is_unit, texts)) and any(text not in "-–" for text in texts)
 
 
 def _chosen(columns: Any, wanted: Sequence[Column]) -> dict[str, str]:
@@ -123,34 +144,45 @@ def _sheet_rows(
     data: bytes, name: str, sheet: str | None, wanted: Sequence[Column], chosen: Mapping[str, str]
 ) -> tuple[str, list[Row]]:
     """The name for messages and the rows of the one sheet that holds the table."""
-    with _grid.sheets(data, name) as sheets:
+    with _sheets.sheets(data, name) as sheets:
         if sheet:
             titles = [title for title in sheets if title.casefold() == str(sheet).casefold()]
             if not titles:
                 raise InputError(f"{name} has no sheet {sheet!r}, only {a_few([*sheets], 20)}")
         else:
-            scores = {}
-            for title, each in sheets.items():
-                head = list(islice(_grid.rows(each.values, name), _grid.HEAD_ROWS))
-                if head and each.sheet_state == "visible":
-                    start, count = _header.find_header(head, wanted, chosen)
-                    found = _header.candidates(head[start][1], wanted, chosen)
-                    whole = all(found[c.name] for c in wanted if c.required) and start + 1 < len(
-                        head
-                    )
-                    scores[title] = (whole, count)
+            scores = _scores(sheets, name, wanted, chosen)
             titles = [title for title, score in scores.items() if score == max(scores.values())]
             if not titles:
                 return name, []
             if len(titles) > 1 and scores[titles[0]][0]:
-                raise InputError(
+                message = (
                     f"{name} has such a table on sheets {a_few([*map(repr, titles)])}; choose "
                     f"one, as in sheet={titles[0]!r}"
                 )
+                raise asking(InputError(message), sheet=titles[0])
             if others := [repr(t) for t, (whole, _) in scores.items() if whole and t != titles[0]]:
                 warn(f"{name}: sheet {titles[0]!r} was read, and not {a_few(others)}.")
         name = f"{name}, sheet {titles[0]!r}" if len(sheets) > 1 else name
-        return name, list(_grid.rows(sheets[titles[0]].values, name))
+        return name, list(_grid.rows(sheets[titles[0]].records(), name))
+
+
+def _scores(
+    sheets: Mapping[str, _sheets.Sheet],
+    name: str,
+    wanted: Sequence[Column],
+    chosen: Mapping[str, str],
+) -> dict[str, tuple[bool, int]]:
+    """For each visible sheet, whether it has rows and all required columns, and how many in all."""
+    scores = {}
+    for title, each in sheets.items():
+        if each.visible and (
+            head := list(islice(_grid.rows(each.records(), name), _grid.HEAD_ROWS))
+        ):
+            start, count = _header.find_header(head, wanted, chosen)
+            found = _header.candidates(head[start][1], wanted, chosen)
+            whole = all(found[column.name] for column in wanted if column.required)
+            scores[title] = (whole and start + 1 < len(head), count)
+    return scores
 
 
 def _separator(text: str, name: str, wanted: Sequence[Column], chosen: Mapping[str, str]) -> str:

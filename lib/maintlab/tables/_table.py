@@ -2,14 +2,15 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from maintlab._checks import InputError, shown
+from maintlab._checks import InputError, asking, shown
 from maintlab._display import Result
 from maintlab._warnings import a_few
 from maintlab.tables import _dates, _numbers, _units
@@ -41,12 +42,29 @@ class Table(Result):
     _decimal: str | None = field(repr=False)
     _point_by_default: bool = field(repr=False)
     _date_order: str | None = field(repr=False)
+    _others: Callable[[], Mapping[str, list[Cell]]] = field(default=dict, repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def __contains__(self, name: object) -> bool:
         return name in self.headers
+
+    def others(self) -> "Table":
+        """The `unused` columns, as a table of their own under their headers."""
+        cells = self._others()
+        return replace(self, headers={h: h for h in cells}, unused=[], _cells=cells, _others=dict)
+
+    def take(self, keep: Any) -> "Table":
+        """The rows for which `keep`, a truth value for each, is true."""
+
+        def kept(columns: Mapping[str, Sequence[Any]]) -> dict[str, list[Any]]:
+            return {name: list(compress(cells, keep)) for name, cells in columns.items()}
+
+        rows = list(compress(self.rows, keep))
+        return replace(
+            self, rows=rows, _cells=kept(self._cells), _others=lambda: kept(self._others())
+        )
 
     def error(self, index: int, name: str, reason: str) -> InputError:
         """An error about the cell of column `name` in the row at position `index`."""
@@ -72,8 +90,11 @@ class Table(Result):
         at_most: float | None = None,
         blank: float | None = None,
     ) -> np.ndarray:
-        """A column as finite floats within the bounds. Empty cells become `blank`, if given."""
-        cells, known = self._column(name), self._typed_numbers(name)
+        """A column as finite floats within the bounds. Empty cells become `blank`, if given.
+
+        A column of durations, such as 1234:30, comes out in hours.
+        """
+        cells, known = self._column(name), self._durations(name) or self._typed_numbers(name)
         values = np.array([c if isinstance(c, int | float) else known.get(c) for c in cells], float)
         good = np.isfinite(values)
         bounds = {"above": above, "at least": at_least, "at most": at_most}
@@ -93,6 +114,8 @@ class Table(Result):
 
     def unit(self, name: str) -> str:
         """The unit of time, distance or money that a column's cells or header state; or ""."""
+        if self._durations(name):
+            return "hours"
         cell = next(filter(None, map(_numbers.reading, self._distinct(name))), None)
         texts = [cell.unit or cell.currency if cell else "", self.headers[name]]
         return next(filter(None, (_units.measure(t) or _units.money(t) for t in texts)), "")
@@ -156,6 +179,10 @@ class Table(Result):
     def _distinct(self, name: str) -> list[str]:
         return [c for c in dict.fromkeys(self._column(name)) if isinstance(c, str) and c]
 
+    def _durations(self, name: str) -> dict[Cell, float]:
+        found = ((text, _units.hours(text)) for text in self._distinct(name) if ":" in text)
+        return {text: hours for text, hours in found if hours is not None}
+
     def _refusal(self, name: str, text: str, reason: str) -> InputError:
         return self.error(self._column(name).index(text), name, reason)
 
@@ -213,7 +240,7 @@ class Table(Result):
             f"is ambiguous; pass decimal='.' to read it as {values['.']:g}, or decimal=',' to "
             f"read it as {values[',']:g}"
         )
-        raise self._refusal(name, doubtful[0], reason)
+        raise asking(self._refusal(name, doubtful[0], reason), decimal=".")
 
     def _typed_dates(self, name: str) -> dict[Cell, datetime]:
         """The value of each text in the column that is a date, under one order for them all.
@@ -238,7 +265,7 @@ class Table(Result):
                     f"is ambiguous; pass date_order='dmy' to read it as {found['dmy']:%d %B %Y}, "
                     f"or date_order='mdy' to read it as {found['mdy']:%d %B %Y}"
                 )
-                raise self._refusal(name, text, reason)
+                raise asking(self._refusal(name, text, reason), date_order="dmy")
         return {text: found[orders[0]] for text, found in readings.items()}
 
 

@@ -14,6 +14,7 @@ _MEASURES |= {
     "yr": "years",
     "yrs": "years",
 }
+_DURATION = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _SIGNS = {"eur": "€", "usd": "$", "us$": "$", "gbp": "£"}
 
 
@@ -22,7 +23,23 @@ def measure(text: str) -> str:
     words = re.findall(r"[^\W_]+", text.casefold())
     if re.search(r"\d|thousand|million|\bk\b", " ".join(words)):
         return ""
+    if words[-1:] in (["min"], ["mins"]):  # anywhere else it is a minimum
+        return "minutes"
     return next((_MEASURES[word] for word in words if word in _MEASURES), "")
+
+
+def hours(text: str) -> float | None:
+    """A duration such as 1234:30 or "3 days 04:00:00" in hours; None if `text` is none."""
+    if not (found := _DURATION.fullmatch(text)):
+        return None
+    days, whole, minutes, seconds = (float(part or 0) for part in found.groups())
+    return 24 * days + whole + minutes / 60 + seconds / 3600
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell holds a unit and nothing else, as in a row of units under the header."""
+    known = re.fullmatch(rf"[-–%]|[cmµμ]m|mins?|[dmy]+([-/.][dmy]+){{2}}|{CURRENCY}", text, re.I)
+    return bool(known or re.fullmatch(r"[(\[].*[)\]]", text)) or text.casefold() in _MEASURES
 
 
 def money(text: str) -> str:

@@ -1,0 +1,88 @@
+"""All that a log says before costs come in: its best model, the rivals, and its departures."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from maintlab import fitting, records
+from maintlab._warnings import collect_warnings
+from maintlab.advice._rates import Model
+
+MIN_FAILURES = 10
+CLOSE = 4.0  # models within this much of AIC fit alike
+WEAR = 3.84  # the likelihood ratio that rules out a constant rate, at the 5% level
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """`plain` is the Weibull fit that was asked for. It leads unless a rival is clearly better."""
+
+    plain: fitting.Fit
+    fit: fitting.Fit
+    alternatives: dict[str, fitting.Fit]
+    departures: dict[str, fitting.Departure]
+    goodness: fitting.Goodness | None
+
+    @property
+    def rivals(self) -> dict[str, fitting.Fit]:
+        """The other models that fit about as well as the leading one."""
+        fits = {"weibull": self.plain} | self.alternatives
+        return {k: f for k, f in fits.items() if f is not self.fit and f.aic < self.fit.aic + CLOSE}
+
+    @property
+    def fits_badly(self) -> bool:
+        """Whether the best model fails its test, by enough to matter in a large log too."""
+        return bool(self.goodness and self.goodness.p_value < 0.005 and self.goodness.misfit > 0.02)
+
+    @property
+    def differs_by(self) -> str | None:
+        """The column of labels by which failures differ most clearly, if any."""
+        found = [name for name in records.labels(self.fit.log) if name in self._found]
+        return min(found, key=lambda name: self.departures[name].p_value, default=None)
+
+    @property
+    def in_doubt(self) -> bool:
+        """Whether anything in the records would distort a fit, whatever it is used for."""
+        return bool(self._found or self.fits_badly or records.account(self.fit.log).doubts)
+
+    @property
+    def _found(self) -> list[str]:
+        return [name for name, departure in self.departures.items() if departure.found]
+
+    @property
+    def weibull(self) -> fitting.Fit:
+        """The leading fit if it is a Weibull, and otherwise the plain one."""
+        return self.fit if self.fit.family == "weibull" else self.plain
+
+    @property
+    def oldest(self) -> float:
+        """The highest virtual age that any unit reached."""
+        return float(self.fit.residuals()["virtual_age"].max())
+
+    @property
+    def settles(self) -> bool:
+        """Whether the log shows that repairs keep the age in check."""
+        table = self.fit.models()
+        rows = (
+            row | {"kijima": 1 if model == "kijima1" else 2}
+            for model, row in table.to_dict("index").items()
+        )
+        return sum(row["weight"] for row in rows if Model.of(self.fit, row).settles) >= 0.9
+
+
+def examine(log: pd.DataFrame, model: str, pm_age_factor: float | None, seed: int) -> Evidence:
+    """Fit and test a log. The fits' notes are not issued: they belong to whichever leads."""
+    with collect_warnings():
+        plain = fitting.fit(log, model, pm_age_factor=pm_age_factor)
+    if plain.failures < MIN_FAILURES:
+        return Evidence(plain, plain, {}, {}, None)
+    alternatives = fitting.alternatives(plain)
+    # An effect of PM that the user has set stands, and the fitted one can only object.
+    allowed = [f for name, f in alternatives.items() if name != "fitted PM" or not pm_age_factor]
+    lead = min(allowed, key=lambda each: each.aic)
+    lead = lead if lead.aic < plain.aic - CLOSE else plain
+    try:
+        goodness = lead.goodness(seed=seed)
+    except fitting.TooLittleData:
+        goodness = None
+    return Evidence(plain, lead, alternatives, fitting.departures(lead), goodness)

@@ -1,0 +1,134 @@
+"""The verdict that the leading model and its bootstrap give, before any objection is heard."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from maintlab import fitting
+from maintlab._progress import progress
+from maintlab.advice._evidence import WEAR, Evidence
+from maintlab.advice._outlook import LEAST_SAVING, NOTABLE_SAVING, Outlook, Setting
+from maintlab.advice._practice import NONE
+from maintlab.advice._rates import RULES, Model
+
+PAYS, DOES_NOT_PAY = "PM pays", "PM does not pay"
+TOO_LITTLE_DATA, UNCLEAR = "too little data", "unclear"
+STEP = 1.5  # how far past the longest stretch without PM an interval may go
+_RANGE = (0.05, 0.95)
+
+
+class Weighing:
+    """The candidate `rule` and `interval`, what they save in each refit, and the `verdict`."""
+
+    def __init__(self, evidence: Evidence, setting: Setting, draws: pd.DataFrame) -> None:
+        if draws.empty:
+            raise fitting.TooLittleData("no bootstrap refit of the log has a regular maximum")
+        fit, self.evidence, self.practice = evidence.fit, evidence, setting.practice
+        self.lead = Outlook(Model.of(fit), setting, rough=False)
+        self.limit = STEP * fit.longest_without_pm
+        self.sees_no_pm = self._sees_no_pm()
+        candidates = {rule: self.lead.best(rule)[0] for rule in self.lead.rules}
+        savings: dict[str, list[float]] = {rule: [] for rule in candidates}
+        self.others = []
+        with progress("Pricing", len(draws), " refits") as bar:
+            for row in draws.to_dict("records"):
+                self.others.append(other := Outlook(Model.of(fit, row), setting))
+                for rule, x in candidates.items():
+                    savings[rule].append(
+                        1 - other.cost(rule, x) / other.no_pm if x < math.inf else 0
+                    )
+                bar.update()
+        # The rule that does better over all the refits; the plain one unless the gain is real.
+        plain, *rest = (np.mean(np.maximum(each, -1)) for each in savings.values())
+        self.rule = RULES[bool(rest and rest[0] > plain + LEAST_SAVING / 2)]
+        self.interval = candidates[self.rule]
+        self.refits = draws.drop(columns="kijima")
+        self.refits[["best_interval", "best_saving"]] = [o.best(self.rule) for o in self.others]
+        self.refits["saving"] = savings[self.rule]
+        self.chance = float((self.refits["saving"] > 0).mean())
+        self.verdict = TOO_LITTLE_DATA
+        if self.chance >= 0.9 and fit.likelihood_ratio > WEAR:
+            self.verdict = PAYS
+            self._keep_unless_better()
+        elif (self.refits["best_saving"] < NOTABLE_SAVING).mean() >= 0.75:
+            self.verdict = DOES_NOT_PAY
+
+    def _sees_no_pm(self) -> bool:
+        """Whether the log reaches the ages that units would have without PM."""
+        fit, rule = self.evidence.fit, self.practice.rule
+        unbroken = fit.longest_without_pm >= 0.75 * self.lead.setting.observed_life
+        if rule == NONE or (unbroken and rule != "since_stop"):
+            return True
+        return self.evidence.settles and fit.lifetime.cumulative_hazard(self.evidence.oldest) > 2.5
+
+    def _keep_unless_better(self) -> None:
+        """Stay with today's interval if a change gains next to nothing, or may well lose."""
+        rule, interval = self.practice.rule, self.practice.interval
+        if rule in RULES and self.interval <= self.limit:
+            gain, (least, _) = self.gains(self.rule, self.interval)
+            if (gain < 0.02 or least < -0.1) and self.lead.today < self.lead.no_pm:
+                self.rule, self.interval = rule, interval
+
+    def gains(self, rule: str, interval: float) -> tuple[float, tuple[float, float]]:
+        """What a course saves over today's practice, and the range of that in the refits."""
+        lead, *others = (1 - o.cost(rule, interval) / o.today for o in [self.lead, *self.others])
+        return float(lead), _range(others)
+
+    @property
+    def step(self) -> float | None:
+        """A longer interval than today's, if the best is beyond the data and that step is safe."""
+        if self.practice.rule not in RULES or self.interval <= self.limit:
+            return None
+        longer = STEP * self.practice.interval
+        return longer if self.gains(self.practice.rule, longer)[1][0] > -0.05 else None
+
+    def _baseline(self, outlook: Outlook, oldest: float) -> float:
+        """The cost of no PM or, if the log does not reach that far, the least that it can be."""
+        return outlook.no_pm if self.sees_no_pm else min(outlook.without_pm(oldest), outlook.no_pm)
+
+    def figures(self) -> dict[str, Any]:
+        """The fields of an `Advice` that PM pays."""
+        oldest, course = self.evidence.oldest, (self.rule, self.interval)
+        saving, *savings = (
+            1 - o.cost(*course) / self._baseline(o, oldest) for o in [self.lead, *self.others]
+        )
+        if not self.sees_no_pm:
+            saving, savings = max(saving, 0), np.maximum(savings, 0).tolist()
+        gain, gain_range = self.gains(*course)
+        return {
+            "interval": self.interval,
+            "rule": self.rule,
+            "interval_range": _range(self.refits["best_interval"]),
+            "saving": float(saving),
+            "saving_range": _range(savings),
+            "chance_of_saving": self.chance,
+            "saving_over_today": gain,
+            "saving_over_today_range": gain_range,
+        }
+
+    def curve(self) -> pd.DataFrame:
+        """The savings and rates at each interval, as far as the log reaches."""
+        grid, oldest = self.lead.grid, self.evidence.oldest
+        top = min(grid[-1], self.lead.life if self.sees_no_pm else self.limit)
+        shown = np.geomspace(grid[0], max(top, 2 * grid[0]), 200)
+        outlooks = [self.lead, *self.others]
+        costs = np.array([outlook.cost(self.rule, shown) for outlook in outlooks])
+        curve = {"interval": shown}
+        for names, baselines in (
+            (("saving", "lower", "upper"), [self._baseline(o, oldest) for o in outlooks]),
+            (("saving_over_today", "today_lower", "today_upper"), [o.today for o in outlooks]),
+        ):
+            savings = 1 - costs / np.array(baselines)[:, None]
+            curve |= zip(
+                names, [savings[0], *np.quantile(savings[1:], _RANGE, axis=0)], strict=True
+            )
+            if "failure_rate" not in curve:
+                curve["failure_rate"], curve["pm_rate"] = self.lead.rates(self.rule, shown)
+        return pd.DataFrame(curve)
+
+
+def _range(values: Any) -> tuple[float, float]:
+    low, high = np.quantile(values, _RANGE, method="nearest")  # some may be infinite
+    return float(low), float(high)
