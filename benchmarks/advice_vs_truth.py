@@ -41,17 +41,17 @@ class Truth:
     life: float = 30 * SCALE
 
 
-@numba.njit(cache=False)
+@numba.njit
 def histories(
     modes, shared, pm_factor, planted, spread, units, horizon, interval, since_stop, seed
 ):
     """Rows of unit, time and event: a mode's number, or -1 for a PM."""
     np.random.seed(seed)
-    rows = []
+    rows, count = np.empty((2_000_000, 3)), 0
     for unit in range(units):
         stretch = math.exp(spread * np.random.normal())
-        now, due, fuse, ages = 0.0, interval, math.inf, np.zeros(len(modes))
-        runs = np.full(len(modes), -1.0)
+        now, due, fuse = 0.0, interval, math.inf
+        ages, runs = np.zeros(len(modes)), np.full(len(modes), -1.0)  # -1: yet to be drawn
         while True:
             for k in range(len(modes)):
                 shape, scale = modes[k, 0], modes[k, 1] * stretch
@@ -62,39 +62,36 @@ def histories(
                     runs[k] = scale * total ** (1 / shape) - ages[k]
             k = runs.argmin()
             step = min(runs[k], due - now, fuse - now)
-            if now + step >= horizon:
+            if now + step >= horizon or count == len(rows):
                 break
-            failed, is_pm = step == runs[k], step == due - now
-            now, ages, runs = now + step, ages + step, runs - step
-            rows.append((unit, now, -1 if is_pm else k))
-            if is_pm:
-                ages, runs[:] = ages * pm_factor, -1.0
-                plants = np.random.random() < planted
+            failed, is_pm, now = step == runs[k], step == due - now, now + step
+            rows[count, 0], rows[count, 1], rows[count, 2] = unit, now, -1 if is_pm else k
+            count += 1
+            for j in range(len(modes)):
+                ages[j], runs[j] = ages[j] + step, runs[j] - step
+                if is_pm or (failed and (shared or j == k)):
+                    ages[j], runs[j] = ages[j] * (pm_factor if is_pm else modes[j, 2]), -1.0
+            if is_pm or not failed:
+                plants = is_pm and np.random.random() < planted
                 fuse = now + np.random.exponential() * SCALE / 40 if plants else math.inf
-            elif failed:
-                for j in range(len(modes)):
-                    if shared or j == k:
-                        ages[j], runs[j] = ages[j] * modes[j, 2], -1.0
-            else:
-                fuse = math.inf
             if is_pm or since_stop:
                 due = now + interval
-    return rows
+    assert count < len(rows)
+    return rows[:count]
 
 
 def run(truth, units, horizon, interval, since_stop, seed):
-    traits = truth.shared, truth.pm_factor, truth.planted, truth.spread
-    rows = histories(
-        np.array(truth.modes, float), *traits, units, horizon, interval, since_stop, seed
-    )
-    return np.array(rows).reshape(-1, 3)
+    modes, traits = np.array(truth.modes, float), (truth.pm_factor, truth.planted, truth.spread)
+    return histories(modes, truth.shared, *traits, units, horizon, interval, since_stop, seed)
 
 
 def price(truth, ratio, interval=math.inf, rule="since_pm"):
-    """The true cost of a course, in failures per unit over the service life."""
-    units = int(25_000 * SCALE / truth.life / (1 + SCALE / interval))
-    events = run(truth, units, truth.life, interval, rule == "since_stop", 0)[:, 2]
-    return ((events >= 0).sum() + ratio * (events < 0).sum()) / units
+    """The true cost of a course, over service lives that vary by 30% around the usual one."""
+    units, total = int(6000 * SCALE / truth.life / (1 + SCALE / interval)), 0.0
+    for i, life in enumerate(truth.life * np.linspace(0.7, 1.3, 5)):
+        events = run(truth, units, life, interval, rule == "since_stop", i)[:, 2]
+        total += ((events >= 0).sum() + ratio * (events < 0).sum()) / units
+    return total
 
 
 def log_of(truth, units, horizon, rng, prefix="U"):

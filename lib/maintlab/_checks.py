@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 T = TypeVar("T")
+GUESSES = "Check these guesses, and pass them"  # starts the last line of an error that has some
 
 
 class InputError(ValueError):

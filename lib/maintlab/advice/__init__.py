@@ -9,6 +9,7 @@ from maintlab.advice._each import AdviceByPart, recommend_each
 from maintlab.advice._forecast import Forecast, forecast
 from maintlab.advice._plans import PlanAdvice, recommend_plan
 from maintlab.advice._recommend import recommend
+from maintlab.advice._review import LogReview, review_log
 from maintlab.advice._statement import Statement
 from maintlab.advice._wear import fit_readings
 
@@ -16,6 +17,7 @@ __all__ = [
     "Advice",
     "AdviceByPart",
     "Forecast",
+    "LogReview",
     "PlanAdvice",
     "Statement",
     "fit_readings",
@@ -24,4 +26,5 @@ __all__ = [
     "recommend",
     "recommend_each",
     "recommend_plan",
+    "review_log",
 ]

@@ -98,11 +98,11 @@ class Advice(Result):
 
     def sensitivity(self, ratios: Any = (0.02, 0.05, 0.1, 0.2, 0.5, 1.0)) -> pd.DataFrame:
         """The best interval (infinite for none) and its saving under the fitted model, if a PM
-        costs each of these `ratios` of a failure. Only the intervals of `curve` are tried.
+        costs each of these `ratios` of a failure. The saving is over today's practice, and an
+        interval beyond the log's reach counts as none.
         """
         ratios = [_checks.positive("a ratio", ratio) for ratio in np.ravel(ratios).tolist()]
-        found = self._weighing
-        rows = [(ratio, *found.lead.best(found.rule, ratio)) for ratio in ratios if found]
+        rows = [(ratio, *self._weighing.at_ratio(ratio)) for ratio in ratios if self._weighing]
         return pd.DataFrame(rows, columns=["pm_to_failure_cost", "interval", "saving"])
 
     def plot(self, ax: Axes | None = None) -> Axes:

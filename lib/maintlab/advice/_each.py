@@ -65,7 +65,7 @@ class AdviceByPart(Mapping[str, Advice]):
             if not each._practice.failure_rate:
                 continue
             evidence = each._evidence
-            sound = evidence and (each.verdict == PAYS or not evidence.in_doubt)
+            sound = evidence and (each.verdict == PAYS or not evidence.doubts)
             fit = evidence.weibull if evidence and sound else None
             if fit and fit.likelihood_ratio > WEAR and fit.lifetime.shape > 1:
                 shape, scale, kept = fit.lifetime.shape, fit.lifetime.scale, fit.pm_age_factor

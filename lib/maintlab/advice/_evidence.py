@@ -25,9 +25,19 @@ class Evidence:
 
     @property
     def rivals(self) -> dict[str, fitting.Fit]:
-        """The other models that fit about as well as the leading one."""
-        fits = {"weibull": self.plain} | self.alternatives
-        return {k: f for k, f in fits.items() if f is not self.fit and f.aic < self.fit.aic + CLOSE}
+        """The other models that fit about as well as the leading one.
+
+        The plain one stays in longer, since the best of many rivals often beats it by luck.
+        """
+        fits = {k: f for k, f in self.alternatives.items() if f.aic < self.fit.aic + CLOSE}
+        fits |= {"weibull": self.plain} if self.plain.aic < self.fit.aic + 3 * CLOSE else {}
+        return {name: fit for name, fit in fits.items() if fit is not self.fit}
+
+    @property
+    def ages(self) -> bool:
+        """Whether the log rules out a constant rate, allowing for the choice among models."""
+        extra = self.fit.model.startswith("kijima") + 2 * (self.fit is not self.plain)
+        return self.fit.likelihood_ratio > WEAR + 2 * extra
 
     @property
     def fits_badly(self) -> bool:
@@ -41,9 +51,9 @@ class Evidence:
         return min(found, key=lambda name: self.departures[name].p_value, default=None)
 
     @property
-    def in_doubt(self) -> bool:
-        """Whether anything in the records would distort a fit, whatever it is used for."""
-        return bool(self._found or self.fits_badly or records.account(self.fit.log).doubts)
+    def doubts(self) -> list[str]:
+        """The names of whatever would distort a fit of these records, whatever it is used for."""
+        return [*records.account(self.fit.log).doubts, *self._found, *["fit"] * self.fits_badly]
 
     @property
     def _found(self) -> list[str]:

@@ -7,7 +7,7 @@ Without one, the units are taken to go on failing at their recent rates.
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from maintlab import _checks, _histories, availability, fitting, records
 from maintlab._checks import InputError
 from maintlab._display import Result
 from maintlab._progress import progress
-from maintlab._warnings import a_few, warn
+from maintlab._warnings import warn
 from maintlab.advice import _evidence
 from maintlab.advice._evidence import MIN_FAILURES, Evidence
 from maintlab.advice._practice import IRREGULAR, Practice, in_service, means, waited
@@ -55,13 +55,14 @@ class Forecast(Result):
     table: pd.DataFrame = field(repr=False)
 
 
-@dataclass(frozen=True)
-class _Futures:
-    """Sums over the parts of a fleet: by unit, and by simulated future."""
+class Part(NamedTuple):
+    """A mode or group: its log, its models if any, its PM, and the charges for a failure and a PM."""
 
-    units: pd.DataFrame  # hazard (of the first failure), failures and pm
-    failures: np.ndarray
-    pm: np.ndarray
+    log: pd.DataFrame
+    models: list[Model]
+    rule: str
+    interval: float
+    charges: Any
 
 
 def forecast(
@@ -99,92 +100,110 @@ def forecast(
     """
     horizon, seed = _checks.positive("horizon", horizon), _checks.seed(seed)
     level = _checks.number("service_level", service_level, above=0, below=1)
-    log, generator = records.read_log(log), np.random.default_rng(seed)
-    practice, units = Practice.of(log), in_service(log)
-    if units.empty:
-        raise InputError("every item has failed, so none is left to forecast")
-    course = practice.rule, practice.interval
-    if interval is not None:
-        interval = _checks.number("interval", interval, above=0, infinite=True)
-        course = _checks.one_of("rule", rule, RULES), interval
-    parts: list[tuple[pd.DataFrame, Any]]
-    if lifetime is None:
-        parts = _parts(log, model, pm_age_factor, seed)
-    else:
-        factor = float(_checks.one_of("model", model, ("best", "renewal", "nhpp")) == "nhpp")
-        kept = _checks.share("pm_age_factor", pm_age_factor)
-        parts = [(log, [Model(as_lifetime(lifetime), 2, factor, kept)])]
-    size, futures, bases = int(np.clip(_UNIT_FUTURES / len(units), 100, _FUTURES)), [], []
-    for part, models in parts:
-        own = units.intersection(pd.Index(part["unit"].unique()), sort=False)
-        plan = course
-        if interval is None and part is not log:
-            plan = Practice.of(part).rule, Practice.of(part).interval
-        if own.empty:
-            continue
-        if models and plan[0] != IRREGULAR:
-            futures.append(_simulated(part, own, models, plan, horizon, size, generator))
-            bases.append("a model of the wear, from each unit's present age")
-        else:
-            futures.append(_at_recent_rates(part, own, horizon, size, generator))
-            bases.append("the units' recent rates of failure")
-            if interval is not None:
-                warn("No model suits the log, so the forecast cannot allow for another interval.")
-    # A PM that is on record for all modes is still one PM.
-    shared = (
-        len(parts) > 1
-        and len(futures) > 1
-        and futures[0].units.index.equals(futures[1].units.index)
-    )
-    together = pd.concat([each.units for each in futures]).groupby(level=0, sort=False)
-    table = together.agg({"hazard": "sum", "failures": "sum", "pm": "max"}).loc[units]
-    failures = np.sum([each.failures for each in futures], axis=0)
-    pms = (np.max if shared else np.sum)([each.pm for each in futures], axis=0)
-    charges = np.full(2, math.nan)
+    log, charges = records.read_log(log), None
     if costs is not None:
         _checks.instance("costs", costs, availability.Costs)
         down = np.nan_to_num(means(log, "downtime"))
         charges = np.array([costs.repair, costs.pm]) + costs.downtime * down
+    if interval is not None:
+        interval = _checks.number("interval", interval, above=0, infinite=True)
+        rule = _checks.one_of("rule", rule, RULES)
+    if lifetime is None:
+        found = _models(log, model, pm_age_factor, seed)
+    else:
+        factor = float(_checks.one_of("model", model, ("best", "renewal", "nhpp")) == "nhpp")
+        kept = _checks.share("pm_age_factor", pm_age_factor)
+        found = [(log, [Model(as_lifetime(lifetime), 2, factor, kept)])]
+    parts = []
+    for part, models in found:
+        today = Practice.of(part)
+        course = (today.rule, today.interval) if interval is None else (rule, interval)
+        parts.append(Part(part, models, *course, charges))
+        if interval is not None and not models:
+            warn("No model suits the log, so the forecast cannot allow for another interval.")
+    return run_forward(log, parts, horizon, level, seed)
+
+
+def run_forward(
+    log: pd.DataFrame, parts: list[Part], horizon: float, level: float, seed: int
+) -> Forecast:
+    """The forecast of a log, from those of its modes or groups."""
+    units, generator = in_service(log), np.random.default_rng(seed)
+    if units.empty:
+        raise InputError("every item has failed, so none is left to forecast")
+    size = int(np.clip(_UNIT_FUTURES / len(units), 100, _FUTURES))
+    tables, bases, sums = [], [], np.zeros((3, size))
+    serviced: set[tuple] = set()
+    for part in parts:
+        own = units.intersection(pd.Index(part.log["unit"].unique()), sort=False)
+        if own.empty:
+            continue
+        modelled = part.models and part.rule != IRREGULAR
+        table, counts = (_simulated if modelled else _at_recent_rates)(
+            part, own, horizon, size, generator
+        )
+        bases.append(
+            "the fitted model and each unit's age" if modelled else "recent rates of failure"
+        )
+        visit = part.rule, str(part.interval), *own[:1]
+        if visit in serviced:  # modes that get PM at the same times get it in one visit
+            table["pm"] = counts[1] = 0
+        serviced.add(visit)
+        charges = np.full(2, math.nan) if part.charges is None else part.charges
+        tables.append(table.assign(cost=table[["failures", "pm"]] @ charges))
+        sums += [*counts, charges @ counts]
+    table = pd.concat(tables).groupby(level=0).sum(min_count=1).loc[units].rename_axis("unit")
     table.insert(0, "chance_of_failure", -np.expm1(-table.pop("hazard")))
-    table["failures"] = np.maximum(table["failures"], table["chance_of_failure"])
     table.insert(0, "age", records.totals(log)["age"])
-    low, high = np.quantile(failures, [0.05, 0.95], method="inverted_cdf")
-    cheap, dear = np.quantile(charges @ [failures, pms], [0.05, 0.95])
+    low, high = np.quantile(sums[0], [0.05, 0.95], method="inverted_cdf")
+    cheap, dear = np.quantile(sums[2], [0.05, 0.95])
     return Forecast(
         horizon=horizon,
         failures=float(table["failures"].sum()),
         failures_range=(int(low), int(high)),
         pm=float(table["pm"].sum()),
-        cost=float(charges @ table[["failures", "pm"]].sum()),
+        cost=float(table.pop("cost").sum(min_count=1)),
         cost_range=(float(cheap), float(dear)),
-        spares=int(np.quantile(failures + pms, level, method="inverted_cdf")),
-        basis=a_few(list(dict.fromkeys(bases))),
-        table=table.rename_axis("unit"),
+        spares=int(np.quantile(sums[0] + sums[1], level, method="inverted_cdf")),
+        basis=", and on ".join(dict.fromkeys(bases)),
+        table=table,
     )
 
 
-def _parts(
+def _models(
     log: pd.DataFrame, model: str, pm_age_factor: float | None, seed: int
 ) -> list[tuple[pd.DataFrame, list[Model]]]:
-    """The log, or its modes or groups if they differ, each with its refits if it has a sound fit."""
+    """The log, or its modes or groups if they differ, each with its refits."""
 
     def examined(part: pd.DataFrame) -> Evidence | None:
+        kept = pm_age_factor if (part["event"] == "pm").any() else pm_age_factor or 0.0
         try:
-            kept = pm_age_factor if (part["event"] == "pm").any() else pm_age_factor or 0.0
             return _evidence.examine(part, model, kept, seed)
         except fitting.TooLittleData:
             return None
 
-    def refits(evidence: Evidence | None) -> list[Model]:
-        if not evidence or evidence.fit.failures < MIN_FAILURES or evidence.in_doubt:
-            return []
-        rows = evidence.fit.refits(100, seed=seed).to_dict("records")
-        return [Model.of(evidence.fit, row) for row in rows]
-
     whole = examined(log)
     if whole and (by := whole.differs_by):
-        return [(part, refits(examined(part))) for part in records.split(log, by).values()]
-    return [(log, refits(whole))]
+        return [
+            (part, sound_models(examined(part), seed)) for part in records.split(log, by).values()
+        ]
+    for doubt in whole.doubts if whole else ():
+        warn(f"The forecast goes by recent rates, since a check of the log failed: {doubt}.")
+    return [(log, sound_models(whole, seed))]
+
+
+def sound_models(evidence: Evidence | None, seed: int) -> list[Model]:
+    """Refits of the leading model, or none if the log does not support it."""
+    if (
+        not evidence
+        or evidence.doubts
+        or evidence.fit.failures < (3 if evidence.fit.lives else MIN_FAILURES)
+    ):
+        return []
+    return [
+        Model.of(evidence.fit, row)
+        for row in evidence.fit.refits(100, seed=seed).to_dict("records")
+    ]
 
 
 def ages_now(log: pd.DataFrame, kijima: int, age_factor: float, pm_age_factor: float) -> pd.Series:
@@ -212,15 +231,10 @@ class _History:
 
 
 def _simulated(
-    log: pd.DataFrame,
-    units: pd.Index,
-    models: list[Model],
-    course: tuple[str, float],
-    horizon: float,
-    size: int,
-    generator: np.random.Generator,
-) -> _Futures:
-    history, (rule, interval) = _History(log, units), course
+    part: Part, units: pd.Index, horizon: float, size: int, generator: np.random.Generator
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """By unit: the hazard up to a first failure, failures and PM. By future: the last two."""
+    history, (_, models, rule, interval, _) = _History(part.log, units), part
     since = waited(history.log, rule)[history.last].to_numpy()
     count, stops = len(history.units), 0
     sums, fleet = np.zeros((3, count)), np.zeros((2, size))
@@ -236,6 +250,7 @@ def _simulated(
                 interval,
                 rule == "since_stop",
             )
+            counts: Any = np.zeros((2, len(futures) * count))
             starts = np.tile(age, len(futures)), np.tile(since, len(futures))
             for which, _, event in _histories.stops(
                 model.lifetime, rules, horizon, generator, *starts
@@ -246,13 +261,18 @@ def _simulated(
                     )
                 pm = event == "pm"
                 planted = pm & (generator.random(len(pm)) < model.planted)
-                for i, happened in enumerate([(event == "failure") | planted, pm]):
-                    sums[i + 1] += np.bincount(which % count, happened, count)
-                    fleet[i, futures] += np.bincount(which // count, happened, len(futures))
+                counts[:, which] += [(event == "failure") | planted, pm]
+            counts = counts.reshape(2, len(futures), count)
+            sums[1:] += np.maximum(counts[0] - 1, 0).sum(axis=0), counts[1].sum(axis=0)
+            fleet[:, futures] = counts.sum(axis=2)
             bar.update()
-    lasts, failures, pm = sums / size
-    columns = {"hazard": -np.log(np.maximum(lasts, 1e-300)), "failures": failures, "pm": pm}
-    return _Futures(pd.DataFrame(columns, history.units), *generator.permutation(fleet, axis=1))
+    lasts, again, pm = sums / size  # only the failures after a unit's first need counting
+    columns = {
+        "hazard": -np.log(np.clip(lasts, 1e-300, 1)),
+        "failures": 1 - lasts + again,
+        "pm": pm,
+    }
+    return pd.DataFrame(columns, history.units), generator.permutation(fleet, axis=1)
 
 
 def _until_first(
@@ -271,10 +291,12 @@ def _until_first(
 
 
 def _at_recent_rates(
-    log: pd.DataFrame, units: pd.Index, horizon: float, size: int, generator: np.random.Generator
-) -> _Futures:
+    part: Part, units: pd.Index, horizon: float, size: int, generator: np.random.Generator
+) -> tuple[pd.DataFrame, np.ndarray]:
     """Counts at the rates of the later records, as widely scattered as they were in the past."""
-    log = log[log["unit"].isin(units) | ~log["unit"].duplicated(keep=False)].reset_index(drop=True)
+    log = part.log.reset_index(drop=True)
+    if log["unit"].duplicated().any():  # in a life table, the items that are gone are the evidence
+        log = log[log["unit"].isin(units)]
     totals, failure = records.totals(log), log["event"] == "failure"
     back = log["unit"].map(totals["age"]) - log["time"]
     # As far back as 50 failures or two horizons, but not into years that may have no records.
@@ -294,4 +316,4 @@ def _at_recent_rates(
     failures = generator.poisson(generator.gamma(rates.sum() / excess, excess, size))
     pm = ((log["event"] == "pm") & recent).sum() / exposure * horizon
     table = pd.DataFrame({"hazard": rates, "failures": rates, "pm": pm})
-    return _Futures(table, failures, generator.poisson(pm * len(units), size))
+    return table, np.array([failures, generator.poisson(pm * len(units), size)])

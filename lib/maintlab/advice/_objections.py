@@ -148,7 +148,7 @@ def _likeness(weighing: Weighing, unit: str) -> Iterator[Row]:
             f"alike by {header}",
             _outcome(not separate and _holds(weighing, test.fits.values(), parts=True)),
             f"Failures differ by {header!r} ({a_few(test.table.index, 4)}).",
-            f"Advise on each, with by={name!r} (recommend_each).",
+            f"Advise on each: recommend_each, or by={name!r}.",
         )
     test = found.get("unit")
     if test and test.found:

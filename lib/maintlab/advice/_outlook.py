@@ -8,6 +8,7 @@ run. Otherwise the failure rate of a wearing unit grows without end, and against
 save 100%; so the horizon is a service life from new.
 """
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -52,17 +53,28 @@ class Setting:
         )
 
 
+@functools.lru_cache(maxsize=8)
+def _spline(bottom: float, top: float, density: int) -> Any:
+    """The weight that a cubic spline over log intervals gives to the value at each of its knots."""
+    from scipy.interpolate import CubicSpline
+
+    knots = np.linspace(
+        math.log(bottom), math.log(top), math.ceil(density * math.log(top / bottom))
+    )
+    return CubicSpline(knots, np.eye(len(knots)))
+
+
 class Outlook:
     """One model's rates under each rule, as smooth functions of the interval."""
 
     def __init__(self, model: Model, setting: Setting, *, rough: bool = True) -> None:
         self.model, self.setting = model, setting
         self.life = setting.service_life or (math.inf if model.settles else setting.observed_life)
-        self._cycles = 250 if rough else 8000
-        points = math.ceil((3 if rough else 6) * math.log(setting.top / setting.bottom))
-        self.grid = np.geomspace(setting.bottom, setting.top, points)
+        self._cycles = 250 if rough else 6000
+        self._spline = _spline(setting.bottom, setting.top, 3 if rough else 6)
+        self.grid = np.exp(self._spline.x)
         self.no_pm = max(self.without_pm(), 1e-12 / setting.top)
-        self._splines: dict[str, Any] = {}
+        self._values: dict[str, np.ndarray] = {}
 
     def without_pm(self, oldest: float = math.inf) -> float:
         """The failure rate with no PM; a lower bound if the hazard stops rising at an `oldest` age."""
@@ -75,14 +87,12 @@ class Outlook:
             return self.no_pm, 0.0
         if rule == IRREGULAR:
             return self.setting.practice.failure_rate, self.setting.practice.pm_rate
-        if rule not in self._splines:
-            from scipy.interpolate import CubicSpline
-
+        if rule not in self._values:
             found = _rates.rates(self.model, rule, self.grid, self._cycles, self.life)
             failures, pms = np.clip(found, 1e-9 * self.no_pm, 1e100)
-            values = [np.log(failures), pms * self.grid]  # PM per interval lies between 0 and 1
-            self._splines[rule] = CubicSpline(np.log(self.grid), values, axis=1)
-        log_failures, pms = self._splines[rule](np.log(interval))
+            # PM per interval lies between 0 and 1.
+            self._values[rule] = np.array([np.log(failures), pms * self.grid])
+        log_failures, pms = self._values[rule] @ self._spline(np.log(interval)).T
         return np.exp(np.minimum(log_failures, 400)), np.clip(pms, 0, 1) / interval
 
     def cost(self, rule: str, interval: Any, ratio: float | None = None) -> Any:
@@ -96,7 +106,7 @@ class Outlook:
 
     def best(self, rule: str, ratio: float | None = None) -> tuple[float, float]:
         """The best interval and its saving over no PM, or infinity and 0."""
-        fine = np.geomspace(self.grid[0], min(self.grid[-1], self.life), 2000)
+        fine = np.geomspace(self.grid[0], min(self.grid[-1], self.life), self._cycles // 2)
         savings = 1 - self.cost(rule, fine, ratio) / self.no_pm
         ages = (
             getattr(self.model.lifetime, "shape", 2) > 1 or type(self.model.lifetime) is Lognormal

@@ -1,5 +1,6 @@
 """The verdict that the leading model and its bootstrap give, before any objection is heard."""
 
+import functools
 import math
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from maintlab import fitting
 from maintlab._progress import progress
-from maintlab.advice._evidence import WEAR, Evidence
+from maintlab.advice._evidence import Evidence
 from maintlab.advice._outlook import LEAST_SAVING, NOTABLE_SAVING, Outlook, Setting
 from maintlab.advice._practice import NONE
 from maintlab.advice._rates import RULES, Model
@@ -49,7 +50,7 @@ class Weighing:
         self.refits["saving"] = savings[self.rule]
         self.chance = float((self.refits["saving"] > 0).mean())
         self.verdict = TOO_LITTLE_DATA
-        if self.chance >= 0.9 and fit.likelihood_ratio > WEAR:
+        if self.chance >= 0.9 and evidence.ages:
             self.verdict = PAYS
             self._keep_unless_better()
         elif (self.refits["best_saving"] < NOTABLE_SAVING).mean() >= 0.75:
@@ -76,6 +77,14 @@ class Weighing:
         lead, *others = (1 - o.cost(rule, interval) / o.today for o in [self.lead, *self.others])
         return float(lead), _range(others)
 
+    def at_ratio(self, ratio: float) -> tuple[float, float]:
+        """The best interval at another cost ratio, and its saving over today's practice."""
+        interval = self.lead.best(self.rule, ratio)[0]
+        if interval > self.limit:
+            return math.inf, 0.0
+        today = self.lead.cost(self.practice.rule, self.practice.interval, ratio)
+        return interval, float(1 - self.lead.cost(self.rule, interval, ratio) / today)
+
     @property
     def step(self) -> float | None:
         """A longer interval than today's, if the best is beyond the data and that step is safe."""
@@ -84,18 +93,21 @@ class Weighing:
         longer = STEP * self.practice.interval
         return longer if self.gains(self.practice.rule, longer)[1][0] > -0.05 else None
 
-    def _baseline(self, outlook: Outlook, oldest: float) -> float:
-        """The cost of no PM or, if the log does not reach that far, the least that it can be."""
-        return outlook.no_pm if self.sees_no_pm else min(outlook.without_pm(oldest), outlook.no_pm)
+    @functools.cached_property
+    def _baselines(self) -> np.ndarray:
+        """Each outlook's cost of no PM or, if the log does not reach that far, the least it can be."""
+        outlooks, oldest = [self.lead, *self.others], self.evidence.oldest
+        return np.array(
+            [o.no_pm if self.sees_no_pm else min(o.without_pm(oldest), o.no_pm) for o in outlooks]
+        )
 
     def figures(self) -> dict[str, Any]:
         """The fields of an `Advice` that PM pays."""
-        oldest, course = self.evidence.oldest, (self.rule, self.interval)
-        saving, *savings = (
-            1 - o.cost(*course) / self._baseline(o, oldest) for o in [self.lead, *self.others]
+        course = self.rule, self.interval
+        costs = [outlook.cost(*course) for outlook in [self.lead, *self.others]]
+        saving, *savings = np.maximum(
+            1 - costs / self._baselines, -math.inf if self.sees_no_pm else 0
         )
-        if not self.sees_no_pm:
-            saving, savings = max(saving, 0), np.maximum(savings, 0).tolist()
         gain, gain_range = self.gains(*course)
         return {
             "interval": self.interval,
@@ -110,14 +122,14 @@ class Weighing:
 
     def curve(self) -> pd.DataFrame:
         """The savings and rates at each interval, as far as the log reaches."""
-        grid, oldest = self.lead.grid, self.evidence.oldest
+        grid = self.lead.grid
         top = min(grid[-1], self.lead.life if self.sees_no_pm else self.limit)
         shown = np.geomspace(grid[0], max(top, 2 * grid[0]), 200)
         outlooks = [self.lead, *self.others]
         costs = np.array([outlook.cost(self.rule, shown) for outlook in outlooks])
         curve = {"interval": shown}
         for names, baselines in (
-            (("saving", "lower", "upper"), [self._baseline(o, oldest) for o in outlooks]),
+            (("saving", "lower", "upper"), self._baselines),
             (("saving_over_today", "today_lower", "today_upper"), [o.today for o in outlooks]),
         ):
             savings = 1 - costs / np.array(baselines)[:, None]

@@ -113,7 +113,7 @@ def _does_not_pay(advice: Advice, weighing: Weighing, what: str, span: str) -> S
     ends = fit.lifetime.hazard([weighing.evidence.oldest / 10, weighing.evidence.oldest / 2])
     if fit.pm_age_factor == 1:
         cause = "A PM that leaves a unit as old as it was prevents no failures."
-    elif fit.likelihood_ratio <= WEAR or ends[1] <= ends[0]:
+    elif fit.likelihood_ratio <= 2 * WEAR or ends[1] <= ends[0]:
         cause = "The log shows no clear sign that units fail more often as they age."
     elif advice.service_life < math.inf:
         cause += " For units that are kept much longer, PM may pay."

@@ -49,11 +49,18 @@ def cost_rate(unit: Unit, costs: Costs, pm: AgePolicy | None = None, *, ages: An
 
 
 def long_run(
-    unit: Unit, pm: AgePolicy | None, costs: Costs | None = None, warn: bool = False
+    unit: Unit,
+    pm: AgePolicy | None,
+    costs: Costs | None = None,
+    warn: bool = False,
+    rough: bool = False,
 ) -> tuple[float, float]:
-    """Unavailability and cost rate; the cost rate is 0 without `costs`."""
+    """Unavailability and cost rate; the cost rate is 0 without `costs`.
+
+    With `rough`, three digits will do where six cannot be had.
+    """
     pm, costs = policy(unit, pm), costs or Costs(0, 0)
-    stop = _settled(unit, pm) or _at_infinite_age(unit, pm)
+    stop = _settled(unit, pm, rough) or _at_infinite_age(unit, pm)
     if warn and stop.uptime == 0 and pm.age < math.inf:
         warnings.warn(
             "sooner or later this unit gets too old to run until its PM is due, so in the limit "
@@ -67,7 +74,12 @@ def long_run(
     return downtime / (stop.uptime + downtime), cost / (stop.uptime + downtime)
 
 
-def _settled(unit: Unit, pm: AgePolicy) -> Stop | None:
+def fades(unit: Unit) -> bool:
+    """Whether, without PM, the unit gets ever older and so in the end stops failing."""
+    return _final_hazard(unit) == 0 and long_run(unit, None, Costs(1, 0), rough=True)[1] == 0
+
+
+def _settled(unit: Unit, pm: AgePolicy, rough: bool) -> Stop | None:
     """The average stop, or None if the age grows without end."""
     if _factor_range(unit)[1] == 0 and (pm.age_factor == 0 or pm.age == math.inf):
         unit = replace(unit, kijima=2)  # alike from age 0; Kijima I would freeze any other age
@@ -86,13 +98,13 @@ def _settled(unit: Unit, pm: AgePolicy) -> Stop | None:
         if (top == highest and not can_run_away) or stop.near_top < _NEGLIGIBLE * (
             stop.pm if can_run_away else 1
         ):
-            return _refined(unit, solve, stop)
+            return _refined(unit, solve, stop, rough)
         if top > life.max_age * (1 - 1e-8) or (can_run_away and _outruns_pm(unit, pm, top)):
             break
     return None
 
 
-def _refined(unit: Unit, solve: Callable[[int], Stop], coarse: Stop) -> Stop:
+def _refined(unit: Unit, solve: Callable[[int], Stop], coarse: Stop, rough: bool) -> Stop:
     for level in range(1, 6 if isinstance(unit.age_factor, float) else 4):
         if coarse.beyond_model > _AGREEMENT:
             raise BeyondModelError.of(unit)
@@ -103,7 +115,9 @@ def _refined(unit: Unit, solve: Callable[[int], Stop], coarse: Stop) -> Stop:
             and math.isclose(fine.pm, coarse.pm, abs_tol=_AGREEMENT)
         ):
             return fine
-        coarse = fine
+        coarse, close = fine, math.isclose(fine.uptime, coarse.uptime, rel_tol=1e-3)
+    if rough and close:
+        return coarse
     raise InputError(
         f"the limiting availability with lifetime {unit.lifetime} cannot be found to 1e-6: "
         "its tail is too heavy, its density too rough, or PM too many failures away; use simulate"

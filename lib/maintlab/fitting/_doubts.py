@@ -75,9 +75,13 @@ def _sample(fit: Fit) -> Fit | None:
 
 
 def _alternatives(fit: Fit) -> dict[str, Fit]:
-    found = {family: _search.varied(fit, family) for family in FAMILIES if family != "weibull"}
+    found = {
+        family: _search.varied(fit, family, rough=True)
+        for family in FAMILIES
+        if family != "weibull"
+    }
     if fit.runs_after_pm:
-        found["planted"] = _search.varied(fit, planted=True)
+        found["planted"] = _search.varied(fit, planted=True, rough=True)
         if "pm_age_factor" not in fit._surface.free:
             free = _fitted(fit.log, "best" if fit._rivals else fit.model, None)
             found |= {"fitted PM": free} if free and free.failures == fit.failures else {}

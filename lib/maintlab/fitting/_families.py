@@ -104,10 +104,12 @@ class Surface:
 
     def scores(self) -> np.ndarray:
         """The slope of each run's term (row) in each free parameter (column), at the peak."""
-        point = self.peak
-        steps = np.diag(np.where(point + 1e-6 > self.high, -1e-6, 1e-6))
+        return self._terms_and_scores(self.peak)[1]
+
+    def _terms_and_scores(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        steps = np.diag(np.where(point + 1e-7 > self.high, -1e-7, 1e-7))
         base, *moved = (self.expected(self.named(point + s))[2] for s in [0 * point, *steps])
-        return (np.array(moved) - base).T / steps.diagonal()
+        return base, (np.array(moved) - base).T / steps.diagonal()
 
     def _spread(self) -> np.ndarray:
         """A matrix that turns standard normal draws into about the scatter of the estimates."""
@@ -116,18 +118,24 @@ class Surface:
         sizes, directions = np.linalg.eigh(scores.T @ (self.runs.weight[:, None] * scores) + floor)
         return directions / np.sqrt(np.maximum(sizes, 0.25))
 
-    def climb(self) -> float:
+    def climb(self, tolerance: float = 1e-10) -> float:
         """Move the `values` to the nearest peak, and return the log-likelihood there."""
         start, base = self.peak, self.value(self.peak)
         unit = 1 / np.sqrt(
             np.minimum(self.runs.weight @ self.scores() ** 2, 1e3 * self.runs.failures) + 1
         )
+
+        def loss_and_slope(x: np.ndarray) -> tuple[float, np.ndarray]:
+            terms, scores = self._terms_and_scores(start + unit * x)
+            return base - self.runs.weight @ terms, -unit * (self.runs.weight @ scores)
+
         found = optimize.minimize(
-            lambda x: base - self.value(start + unit * x),
+            loss_and_slope,
             np.zeros(len(start)),
+            jac=True,
             method="L-BFGS-B",
             bounds=optimize.Bounds((self.low - start) / unit, (self.high - start) / unit),
-            options={"ftol": 1e-9, "gtol": 1e-5, "eps": 1e-6, "maxfun": 600},
+            options={"ftol": tolerance, "gtol": 1e-4, "maxfun": 120},
         )
         self.values = self.named(np.clip(start + unit * found.x, self.low, self.high))
         return base - float(found.fun)

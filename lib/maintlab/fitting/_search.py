@@ -181,22 +181,34 @@ def best(log: pd.DataFrame, choice: str, pm_age_factor: float | None) -> tuple[F
 
 
 def varied(
-    found: Fit, family: str = "weibull", *, shape: float | None = None, planted: bool = False
+    found: Fit,
+    family: str = "weibull",
+    *,
+    shape: float | None = None,
+    planted: bool = False,
+    rough: bool = False,
 ) -> Fit:
-    """A Weibull fit and its rivals, moved to another family, a fixed shape or planted failures."""
+    """A Weibull fit and its rivals, moved to another family, a fixed shape or planted failures.
+
+    A `rough` search leaves out the rivals that are far behind, and stops at three digits.
+    """
     runs = found._likelihood.runs
     if family == "weibull" and not (shape or planted or runs.window.any()):
         return found
     fits = []
     for each in (found, *found._rivals):
-        values, known = each.parameters, each.residuals()
-        typical = float(known["virtual_age"][known["failure"]].median())
+        if rough and each.aic > found.aic + 12:
+            break
+        values = each.parameters
+        typical = float(
+            np.median(each._surface.expected(values)[0][runs.failure & (runs.weight > 0)])
+        )
         values |= _families.like_weibull(family, values["shape"], values["scale"], typical)
         values |= {"planted": 0.05, "planted_time": runs.length.max() / 50} if planted else {}
         values |= {"shape": shape} if shape else {}
         fixed = {"age_factor", "pm_age_factor"} - {*each._surface.free} | {"shape" if shape else ""}
         surface = Surface(runs, family, each.kijima, values, [k for k in values if k not in fixed])
-        value = surface.climb()
+        value = surface.climb(1e-4 if rough else 1e-10)
         notes = [note for note in each.notes if "on the boundary" not in note]
         fits.append(_fit(each.log, each.model, each._likelihood, None, surface, value, notes))
     return _ranked(fits)

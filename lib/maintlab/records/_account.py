@@ -105,4 +105,4 @@ def ask_once(read: Callable[..., pd.DataFrame], options: Mapping[str, Any]) -> p
     reasons = list(dict.fromkeys(map(str, errors)))
     lines = [f"{i}. {reason}" for i, reason in enumerate(reasons, 1)] if reasons[1:] else reasons
     settings = ", ".join(f"{name}={value!r}" for name, value in guesses.items())
-    raise InputError("\n".join([*lines, f"Check these guesses, and pass them: {settings}"]))
+    raise InputError("\n".join([*lines, f"{_checks.GUESSES}: {settings}"]))

@@ -102,6 +102,8 @@ def _is_life_table(table: Table, rows: pd.DataFrame) -> bool:
         )
     if "unit" in table:
         return False
+    if re.search(r"life|tofailure|ttf|ageatfailure", word(table.headers.get("time", ""))):
+        return True
     varied = any(
         name in table and len(set(table.text(name, blank=True))) > 2
         for name in ("entry", "last_seen")

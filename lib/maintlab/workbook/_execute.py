@@ -1,5 +1,6 @@
 """Running one notebook with papermill, in a fresh kernel and a scratch folder."""
 
+import ast
 import contextlib
 import csv
 import io
@@ -8,6 +9,7 @@ import json
 import logging
 import os
 import re
+import shlex
 import signal
 import sys
 import time
@@ -21,7 +23,8 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
-from maintlab import _files
+from maintlab import _files, _resources
+from maintlab._checks import GUESSES
 from maintlab._storage import MARK_VARIABLE, OUTPUT_VARIABLE
 from maintlab._warnings import a_few
 from maintlab.workbook import _scratch
@@ -101,7 +104,9 @@ def execute(
             ours = error.ename in _INPUT_ERRORS.split()
             first = error.source.strip().splitlines()[0]
             raise NotebookError(
-                _as_option(error.evalue, notebook) if ours else f"{error.ename}: {error.evalue}",
+                _as_command(error.evalue, notebook, changed)
+                if ours
+                else f"{error.ename}: {error.evalue}",
                 f"cell {error.exec_count} ({first if len(first) <= 50 else first[:47] + '...'})",
             ) from None
         except (DeadKernelError, RuntimeError, TimeoutError) as error:
@@ -125,6 +130,31 @@ def _mark(notebook: Notebook, changed: Mapping[str, Any]) -> str:
         return ""
     chosen = [name for name in names if changed[name] != notebook.parameters[name].quick]
     return f"Changed run: {a_few(chosen, 3)}" if chosen else "Quick run"
+
+
+def _as_command(message: str, notebook: Notebook, changed: Mapping[str, Any]) -> str:
+    """The library's message, with the options that it lists at its end as a command to paste."""
+    message, lead, listed = message.partition(f"\n{GUESSES}: ")
+    if not lead:
+        return _as_option(message, notebook)
+    call: Any = ast.parse(f"options({listed})", mode="eval").body
+    guesses = {each.arg: ast.literal_eval(each.value) for each in call.keywords}
+    if not guesses.keys() <= notebook.parameters.keys():
+        return _as_option(message + lead + listed, notebook)
+    options = (f"-p {name} {_quoted(value)}" for name, value in {**changed, **guesses}.items())
+    name = (
+        notebook.name if notebook.path.parent == _resources.shipped("notebooks") else notebook.path
+    )
+    command = " ".join(["maintlab run", _quoted(name), *options])
+    return f"{_as_option(message, notebook)}\nCheck the guesses in this command, and run it:\n  {command}"
+
+
+def _quoted(value: Any) -> str:
+    """A value as one word for a shell. Double quotes suit Windows too, where they are enough."""
+    text = str(value)
+    if re.fullmatch(r"[\w./:-]+", text):
+        return text
+    return shlex.quote(text) if re.search(r'["$`!]', text) else f'"{text}"'
 
 
 def _as_option(message: str, notebook: Notebook) -> str:

@@ -5,6 +5,7 @@ papermill only warns of an unknown name, and passes anything it does not know on
 
 import ast
 import math
+import os
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -60,7 +61,7 @@ def resolve(notebook: Notebook, given: Mapping[str, Any], quick: bool) -> dict[s
 def _convert(name: str, given: Any, default: Any) -> Any:
     """`given` as the kind of value that `default` is."""
     if isinstance(default, str):
-        return given
+        return _files_or_text(given)
     value = _parse(name, given)
     if isinstance(default, list) and not isinstance(value, list | None):
         value = [value]
@@ -74,6 +75,15 @@ def _convert(name: str, given: Any, default: Any) -> Any:
         kind = "a list of numbers such as [1, 2.5]" if isinstance(default, list) else "a number"
         raise InputError(f"{name} must be {kind}; got {shown(given)}")
     return value
+
+
+def _files_or_text(given: Any) -> Any:
+    """Text as it is, unless it lists files, as "[north.csv, south.csv]" does."""
+    if isinstance(given, str) and (listed := re.fullmatch(r"\[(.+)\]", given.strip())):
+        paths = [path.strip(" '\"") for path in listed[1].split(",")]
+        if any(os.path.isfile(path) for path in paths):
+            return paths
+    return given
 
 
 def _numeric(value: Any) -> bool:
