@@ -42,23 +42,20 @@ class Truth:
 
 
 @numba.njit
-def histories(
-    modes, shared, pm_factor, planted, spread, units, horizon, interval, since_stop, seed
-):
+def histories(modes, shared, pm_factor, planted, spread, units, horizon, interval, since_stop, rng):
     """Rows of unit, time and event: a mode's number, or -1 for a PM."""
-    np.random.seed(seed)
     rows, count = np.empty((2_000_000, 3)), 0
     for unit in range(units):
-        stretch = math.exp(spread * np.random.normal())
+        stretch = math.exp(spread * rng.normal())
         now, due, fuse = 0.0, interval, math.inf
         ages, runs = np.zeros(len(modes)), np.full(len(modes), -1.0)  # -1: yet to be drawn
         while True:
             for k in range(len(modes)):
                 shape, scale = modes[k, 0], modes[k, 1] * stretch
                 if runs[k] < 0 and shape < 0:
-                    runs[k] = scale * math.exp(-shape * np.random.normal())
+                    runs[k] = scale * math.exp(-shape * rng.normal())
                 elif runs[k] < 0:
-                    total = (ages[k] / scale) ** shape + np.random.exponential()
+                    total = (ages[k] / scale) ** shape + rng.exponential()
                     runs[k] = scale * total ** (1 / shape) - ages[k]
             k = runs.argmin()
             step = min(runs[k], due - now, fuse - now)
@@ -72,8 +69,8 @@ def histories(
                 if is_pm or (failed and (shared or j == k)):
                     ages[j], runs[j] = ages[j] * (pm_factor if is_pm else modes[j, 2]), -1.0
             if is_pm or not failed:
-                plants = is_pm and np.random.random() < planted
-                fuse = now + np.random.exponential() * SCALE / 40 if plants else math.inf
+                plants = is_pm and rng.random() < planted
+                fuse = now + rng.exponential() * SCALE / 40 if plants else math.inf
             if is_pm or since_stop:
                 due = now + interval
     assert count < len(rows)
@@ -82,7 +79,8 @@ def histories(
 
 def run(truth, units, horizon, interval, since_stop, seed):
     modes, traits = np.array(truth.modes, float), (truth.pm_factor, truth.planted, truth.spread)
-    return histories(modes, truth.shared, *traits, units, horizon, interval, since_stop, seed)
+    rng = np.random.default_rng(seed)
+    return histories(modes, truth.shared, *traits, units, horizon, interval, since_stop, rng)
 
 
 def price(truth, ratio, interval=math.inf, rule="since_pm"):
@@ -105,7 +103,7 @@ def log_of(truth, units, horizon, rng, prefix="U"):
 
 def plant(kind, rng):
     """A log, and the truth of each part that is to be advised on."""
-    units, shape = int(rng.choice([10, 20, 40])), rng.uniform(2, 4)
+    units, shape = int(rng.choice([6, 12, 24, 48])), rng.uniform(2, 4)
     horizon = SCALE * rng.uniform(4, 8)
     wearing, steady = Truth(((shape, SCALE, 0),)), Truth(((1, SCALE, 0),))
     minimal = Truth(((min(shape, 3), SCALE, 1),), life=horizon / 2.5)
@@ -113,6 +111,7 @@ def plant(kind, rng):
         "constant rate": steady,
         "renewal": wearing,
         "minimal repair": minimal,
+        "mild wear": Truth(((shape / 5 + 0.9, SCALE, 1),), life=horizon),
         "imperfect repair, PM": Truth(((shape, SCALE, 0.5),), today=SCALE * rng.uniform(0.7, 2)),
         "entry column": [wearing, steady, minimal][rng.integers(3)],
         "downtime column": [wearing, steady][rng.integers(2)],
@@ -173,7 +172,7 @@ def spoiled(log, kind, rng):
     return log
 
 
-PLAIN = ["constant rate", "renewal", "minimal repair", "imperfect repair, PM"]
+PLAIN = ["constant rate", "renewal", "minimal repair", "mild wear", "imperfect repair, PM"]
 DECLARED = ["entry column", "downtime column", "group column", "mode column"]
 HIDDEN = [
     *("late records", "hidden downtime", "unlike units", "mixed modes", "repeat orders"),
@@ -230,7 +229,7 @@ def study(logs, seed, kinds):
 def speed():
     costs, rng = availability.Costs(repair=5, pm=1), np.random.default_rng(1)
     truth = Truth(((2.5, SCALE, 0.5),), today=1.5 * SCALE)
-    for units, target in ((62, 10), (6200, 60)):
+    for units, target in ((68, 10), (6800, 60)):
         log = log_of(truth, units, 8 * SCALE, rng).drop(columns="mode")
         log["site"] = np.where(log["unit"].str[-1] < "5", "north", "south")
         started = time.process_time()

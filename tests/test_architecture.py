@@ -18,6 +18,7 @@ SUBJECTS = {
     "condition",
     "experiments",
     "fitting",
+    "replacement",
     "scheduling",
     "sequential",
     "systems",

@@ -54,6 +54,8 @@ def test_a_wait_that_restarts_at_each_repair_is_age_replacement():
 @pytest.mark.parametrize("kijima", [1, 2])
 def test_the_ages_of_a_record_follow_kijimas_rules(kijima):
     first, failure = np.array([[1, 0, 0, 0, 1], [1, 1, 0, 0, 0]], dtype=bool)
-    found = _histories.ages((kijima, 0.5, 0.25), np.array([4.0, 2, 1, 1, 1]), first, failure, np.zeros(5))
+    found = _histories.ages(
+        (kijima, 0.5, 0.25), np.array([4.0, 2, 1, 1, 1]), first, failure, np.zeros(5)
+    )
     third = virtual_age(2, 4, 0.5, kijima)
     assert found.tolist() == [0, 2, third, (third + 1) / 4, 0]

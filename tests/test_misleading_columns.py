@@ -58,8 +58,7 @@ def test_a_row_number_as_the_unit_is_announced(file):
 
 def test_gaps_are_not_taken_for_ages(file):
     path = file("unit,Time between failures,event\nA,500,failure\nA,100,failure\n")
-    with pytest.raises(InputError, match="add the gaps up"):
-        fitting.read_log(path, columns={"time": "Time between failures"})
+    assert fitting.read_log(path)["time"].tolist() == [500, 600]
 
 
 def test_another_packages_problem_is_named(file):

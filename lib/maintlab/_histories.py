@@ -33,7 +33,7 @@ def _next_stop(rules: tuple, time: Any, age: Any, reset: Any, run: Any) -> tuple
     `reset` is when the wait for PM began. Returns whether it failed, and the new time, age, reset.
     """
     pm_interval, since_stop = rules[3:]
-    due = np.maximum(reset + pm_interval, time)  # an overdue PM is done at once
+    due = np.maximum(reset + pm_interval, time)
     failed, stop = time + run < due, np.minimum(time + run, due)
     waits_on = failed * (1 - since_stop)
     reset = waits_on * reset + (1 - waits_on) * stop
@@ -55,6 +55,15 @@ def ages(
     return start
 
 
+def likely_age(rules: tuple, past: np.ndarray, failure_rate: float, pm_rate: float) -> np.ndarray:
+    """The virtual age after an unrecorded `past`, if stops at these rates took age off steadily."""
+    kijima, age_factor, pm_age_factor = rules[:3]
+    decay = -pm_rate * math.log(max(pm_age_factor, 0.01)) + 1e-300
+    if kijima == 2:
+        decay -= failure_rate * math.log(max(age_factor, 0.01))
+    return -np.expm1(-decay * past) / decay * (age_factor if kijima == 1 else 1)
+
+
 def stops(
     lifetime: Any,
     rules: tuple,
@@ -62,17 +71,20 @@ def stops(
     generator: np.random.Generator,
     age: np.ndarray,
     since_pm: Any = 0.0,
+    running: Any = 0.0,
 ) -> Iterator[tuple[np.ndarray, ...]]:
     """Run units from virtual ages `age` to the `horizon`, and yield a round of events at a time.
 
     A round has the position, time and event ("failure", "pm" or "end") of each unit still running.
-    Each rule, and the time `since_pm` at the start, is one value for all units or one for each.
+    At the start a unit has been `running` since the stop that left it at `age`, and its wait for
+    PM began `since_pm` ago. These, and each rule, are one value for all units or one for each.
     """
-    unit, time = np.arange(len(age)), np.zeros(len(age))
-    reset = time - since_pm
+    unit, time = np.arange(len(age)), np.zeros(len(age)) - running
+    reset = np.zeros(len(age)) - np.minimum(since_pm, rules[3])  # an overdue PM is done at once
     while len(unit):
-        total = lifetime.cumulative_hazard(age) + generator.exponential(size=len(unit))
-        run = np.clip(lifetime.inverse_cumulative_hazard(total) - age, 0, horizon)
+        running = np.maximum(-time, 0)
+        total = lifetime.cumulative_hazard(age + running) + generator.exponential(size=len(unit))
+        run = np.clip(lifetime.inverse_cumulative_hazard(total) - age, running, running + horizon)
         own = tuple(rule[unit] if np.ndim(rule) else rule for rule in rules)
         failed, time, age, reset = _next_stop(own, time, age, reset, run)
         going = time < horizon * (1 - 1e-11)  # no PM at the very end, however its time is rounded
@@ -86,8 +98,8 @@ def through(x: float, logs_in: np.ndarray, logs_out: np.ndarray) -> float:
     """A table of logarithms, read at `x` along straight lines that go on past its ends."""
     if x <= 0:
         return 0.0
-    at = math.log(x)
-    i = min(max(np.searchsorted(logs_in, at), 1), len(logs_in) - 1) if len(logs_in) > 2 else 1
+    at, last = math.log(x), len(logs_in) - 1
+    i = min(max(int(np.searchsorted(logs_in, at)), 1), last) if last > 1 else 1
     slope = (logs_out[i] - logs_out[i - 1]) / (logs_in[i] - logs_in[i - 1])
     return math.exp(min(logs_out[i] + slope * (at - logs_in[i]), 300.0))
 

@@ -92,7 +92,8 @@ def periodic(
     """Repair failures minimally, and replace at the fixed interval that costs least.
 
     If the hazard falls in the end, as a lognormal's does, then without discounting never replacing
-    is cheapest in the very long run. The best interval while the hazard rises is then given, with a warning.
+    is cheapest in the very long run. The best interval while the hazard rises is then given,
+    with a warning.
     """
     life = as_lifetime(lifetime)
     ratio = _checks.positive("pm_cost", pm_cost) / _checks.positive("failure_cost", failure_cost)
@@ -105,7 +106,7 @@ def periodic(
         never = math.inf if last > 1.001 * late else failure_cost * last * (last > 0.999 * late)
     else:
         never = float(rates[-1])
-    dips = np.flatnonzero((rates[:-1] < rates[1:] * (1 - 1e-9)))
+    dips = np.flatnonzero(rates[:-1] < rates[1:] * (1 - 1e-9))
     if len(dips) and never < rates[dips[0]] and not discount_rate:
         warn(
             "The hazard falls at high ages, so never replacing costs least in the very long run. "

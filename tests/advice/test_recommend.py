@@ -24,7 +24,10 @@ def simulated(shape, factor, units=30, horizon=3, **options):
     ("shape", "factor", "pm_factor"), [(2.5, 0, 0), (2, 0.5, 0), (1.5, 0.8, 0.3)]
 )
 def test_rates_since_the_last_stop_match_the_exact_ones(shape, factor, pm_factor):
-    model, unit = _rates.Model(shape, 7, 2, factor, pm_factor), Unit(Weibull(shape, 7), factor, 0)
+    model, unit = (
+        _rates.Model(Weibull(shape, 7), 2, factor, pm_factor),
+        Unit(Weibull(shape, 7), factor, 0),
+    )
     intervals = np.array([1, 4, 12])
     exact = [
         [
@@ -36,7 +39,7 @@ def test_rates_since_the_last_stop_match_the_exact_ones(shape, factor, pm_factor
     found = _rates.rates(model, "since_stop", intervals, 20_000)
     assert found == pytest.approx(np.array(exact), abs=0.005 * np.sum(exact, axis=0).min())
     without = availability.cost_rate(unit, Costs(1, 0))
-    assert _rates.rate_without_pm(model, math.inf, 20_000) == pytest.approx(without, rel=0.005)
+    assert _rates.rate_without_pm(model, math.inf, 20_000, 7) == pytest.approx(without, rel=0.005)
 
 
 @pytest.mark.parametrize(("kijima", "pm_factor"), [(1, 0), (2, 0), (1, 0.5)])
@@ -44,7 +47,7 @@ def test_rates_since_the_last_pm_match_a_plain_simulation(kijima, pm_factor):
     options = {"kijima": kijima, "pm_interval": 1.5, "pm_age_factor": pm_factor}
     log = simulated(2.5, 0.4, units=500, horizon=30, **options)
     counts = log[(log["event"] == "failure") & (log["time"] > 15)].groupby("unit").size() / 15
-    model = _rates.Model(2.5, 1, kijima, 0.4, pm_factor)
+    model = _rates.Model(Weibull(2.5), kijima, 0.4, pm_factor)
     failures, pms = _rates.rates(model, "since_pm", np.array([1.5]), 20_000)[:, 0]
     assert failures == pytest.approx(counts.mean(), abs=4 * counts.sem())
     assert pms == 1 / 1.5
@@ -55,13 +58,15 @@ def test_minimal_repair_gives_the_classical_interval():
     found = recommend(simulated(2.5, 1), costs, repair_time=0.02, pm_time=0.005, model="nhpp")
     life = found.fit.lifetime
     best = life.scale * (1 / (5 * (life.shape - 1))) ** (1 / life.shape)
-    rate = (5 * life.cumulative_hazard(best) + 1) / best
-    assert (found.verdict, found.rule, found.service_life) == ("PM pays", "since_pm", 6)
+    rate = (5 * life.cumulative_hazard(best) + 1) / best - 0.5 / 3  # half a PM less in a life
+    assert (found.verdict, found.rule, found.service_life) == ("PM pays", "since_pm", 3)
     assert found.interval == pytest.approx(best, rel=0.005)
     assert found.options.loc["best interval", "cost_rate"] == pytest.approx(rate, rel=0.002)
-    assert found.saving == pytest.approx(1 - rate / (5 * life.cumulative_hazard(6) / 6), abs=0.001)
+    assert found.saving == pytest.approx(1 - rate / (5 * life.cumulative_hazard(3) / 3), abs=0.001)
     assert found.interval_range[0] < best < found.interval_range[1]
-    assert found.sensitivity([0.2]).iloc[0].tolist() == [0.2, found.interval, found.saving]
+    assert found.saving_over_today == pytest.approx(found.saving)
+    expected = [0.2, found.interval, found.saving]
+    assert found.sensitivity([0.2]).iloc[0].tolist() == pytest.approx(expected)
 
 
 def test_without_costs_renewal_gives_the_age_with_most_availability():
@@ -122,7 +127,7 @@ def test_seconds_and_years_give_the_same_advice():
 
 def test_a_fitted_pm_factor_is_carried_into_the_advice():
     log = simulated(3, 1, units=10, horizon=5, pm_interval=1, pm_age_factor=0.4)
-    found = recommend(log, model="nhpp", pm_age_factor=None)
+    found = recommend(log, model="nhpp", pm_age_factor=None, service_life=1e4)
     life, kept = found.fit.lifetime, found.fit.pm_age_factor
     best = availability.best_pm_age(Unit(life, 1, 0), 0, costs=COSTS, age_factor=kept)
     assert found.interval == pytest.approx(best.age * (1 - kept), rel=0.01)

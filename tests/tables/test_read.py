@@ -198,7 +198,7 @@ def test_no_row_is_left_out_silently(read, content, message):
         ('x,y,z\n1,2,"\n3,4,"\n5,6,c\n', "line 2: a quotation mark"),
         ("maintlab format 2\nx,y\n1,2\n", "format version '2'"),
         ("x,y,Format version\n1,2,3\n", "format version '3'"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "old .xls file"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "is damaged, has a password"),
         (b"PK\x03\x04 cut short", "damaged"),
         (bytes(range(256)) * 4, "not a text file"),
         ("x,y\néééé,ü\n".encode() + b"\xe9,1\n", "line 3: byte 0xe9"),
@@ -247,7 +247,7 @@ def test_sheets(tmp_path, monkeypatch):
     assert table.records() == [{"x": "South", "when": datetime(2024, 1, 2)}]
     with refused("my.xlsx, sheet 'South', row 2, column 'x'"):
         table.numbers("x")
-    monkeypatch.setattr(_grid, "MAX_UNPACKED_BYTES", 100)
+    monkeypatch.setattr(_sheets, "MAX_UNPACKED_BYTES", 100)
     with refused("unpacks to more than"):
         tables.read_table(path)
 

@@ -9,7 +9,8 @@ from maintlab.advice._each import AdviceByPart, recommend_each
 from maintlab.advice._forecast import Forecast, forecast
 from maintlab.advice._plans import PlanAdvice, recommend_plan
 from maintlab.advice._recommend import recommend
-from maintlab.advice._review import LogReview, review_log
+from maintlab.advice._review import LogReview
+from maintlab.advice._review_log import review_log
 from maintlab.advice._statement import Statement
 from maintlab.advice._wear import fit_readings
 

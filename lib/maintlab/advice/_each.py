@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -11,10 +12,13 @@ from maintlab._progress import progress
 from maintlab._warnings import a_few, collect_warnings, warn
 from maintlab.advice._advice import Advice
 from maintlab.advice._evidence import WEAR
-from maintlab.advice._forecast import ages_now
-from maintlab.advice._recommend import recommend
+from maintlab.advice._futures import Present
+from maintlab.advice._practice import in_service
+from maintlab.advice._rates import Model
+from maintlab.advice._recommend import ready, recommend
 from maintlab.advice._statement import Statement
 from maintlab.advice._weighing import DOES_NOT_PAY, PAYS
+from maintlab.hazards import Weibull
 from maintlab.tables import Source
 
 MAX_PARTS = 500
@@ -64,26 +68,25 @@ class AdviceByPart(Mapping[str, Advice]):
                 raise InputError("components need costs; give them to recommend_each")
             if not each._practice.failure_rate:
                 continue
-            evidence = each._evidence
+            evidence, log = each._evidence, each.log
             sound = evidence and (each.verdict == PAYS or not evidence.doubts)
             fit = evidence.weibull if evidence and sound else None
             if fit and fit.likelihood_ratio > WEAR and fit.lifetime.shape > 1:
-                shape, scale, kept = fit.lifetime.shape, fit.lifetime.scale, fit.pm_age_factor
-                ages = ages_now(each.log, fit.kijima, fit.age_factor, kept)
+                model = Model.of(fit)
             else:
-                shape, scale, kept = 1.0, 1 / each._practice.failure_rate, 0.0
-                ages = ages_now(each.log, 2, 0.0, 0.0)
+                model = Model(Weibull(1, 1 / each._practice.failure_rate), 2, 0.0, 0.0)
                 doubtful += [label] * (each.verdict != DOES_NOT_PAY)
+            if (units := in_service(log)).empty:
+                continue
+            now, kept = Present(log, units), model.pm_age_factor
             failure, pm = each._charges
             renewal = (failure if kept else pm) if replacement_cost is None else replacement_cost
-            columns = {"name": ages.index + (f" {label}" if self.modes else ""), "shape": shape}
-            columns |= {"scale": scale, "age_factor": kept, "failure_cost": failure}
-            columns |= {"maintenance_cost": pm, "replacement_cost": renewal, "age": ages.to_numpy()}
-            tables.append(pd.DataFrame(columns))
+            columns = {"name": now.units + (f" {label}" if self.modes else "")}
+            columns |= vars(model.lifetime) | {"age_factor": kept, "failure_cost": failure}
+            columns |= {"maintenance_cost": pm, "replacement_cost": renewal}
+            tables.append(pd.DataFrame(columns).assign(age=now.ages(model) + now.running))
         if doubtful:
-            warn(
-                f"The log cannot show whether these wear, so their rate is constant: {a_few(doubtful)}."
-            )
+            warn(f"A constant rate was given to {a_few(doubtful)}: the log cannot show wear.")
         if not tables:
             raise InputError("the log has no failures, so there are no components to describe")
         return pd.concat(tables, ignore_index=True)
@@ -120,9 +123,9 @@ def recommend_each(
     `by` is as for `records.split`. `costs` may be a dict with those of each label. For a mode, a
     PM is one that deals with that mode alone, and other modes' repairs leave it as it was.
     """
-    options = {name: x for name, x in locals().items() if name not in ("log", "costs", "by")}
+    options: Any = {name: x for name, x in locals().items() if name not in ("log", "costs", "by")}
     times = [_checks.non_negative(name, options[name]) for name in ("repair_time", "pm_time")]
-    whole = records.running_time(records.read_log(log), *times)
+    whole, shared = ready(records.read_log(log), *times)
     parts, found = records.split(whole, by), {}
     if not 1 <= len(parts) <= MAX_PARTS:
         raise InputError(f"by={by!r} gives {len(parts):,} parts; it must give 1 to {MAX_PARTS}")
@@ -136,7 +139,7 @@ def recommend_each(
                 part, own, **options | ({} if fitted else {"pm_age_factor": 0})
             )
             bar.update()
-    for note in notes:
+    for note in [*shared, *notes]:
         labels = [label for label, each in found.items() if note in each.notes]
         warn(f"{a_few(labels)}: {note}" if 0 < len(labels) < len(found) else note)
     return AdviceByPart(found, records.is_mode(whole, by))

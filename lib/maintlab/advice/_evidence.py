@@ -46,8 +46,10 @@ class Evidence:
 
     @property
     def differs_by(self) -> str | None:
-        """The column of labels by which failures differ most clearly, if any."""
-        found = [name for name in records.labels(self.fit.log) if name in self._found]
+        """The mode, or the column of groups, by which failures differ most clearly, if any."""
+        log = self.fit.log
+        found = [name for name in records.labels(log) if name in self._found]
+        found = [name for name in found if name == "mode" or not records.is_mode(log, name)]
         return min(found, key=lambda name: self.departures[name].p_value, default=None)
 
     @property
@@ -57,7 +59,9 @@ class Evidence:
 
     @property
     def _found(self) -> list[str]:
-        return [name for name, departure in self.departures.items() if departure.found]
+        return [
+            name for name, each in self.departures.items() if each.found and name != "open ends"
+        ]
 
     @property
     def weibull(self) -> fitting.Fit:

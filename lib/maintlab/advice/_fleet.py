@@ -29,7 +29,12 @@ def chance(share: float) -> str:
 def course(advice: Advice) -> Practice:
     """What to do from now on."""
     rule = {PAYS: advice.rule, DOES_NOT_PAY: NONE}.get(advice.verdict, advice._practice.rule)
-    return replace(advice._practice, rule=rule, interval=advice.meanwhile)
+    return replace(
+        advice._practice,
+        rule=rule,
+        interval=advice.meanwhile,
+        pm_rate=advice._practice.pm_rate * (advice.verdict != DOES_NOT_PAY),
+    )
 
 
 def performance(advice: Advice) -> Statement:
@@ -43,7 +48,8 @@ def performance(advice: Advice) -> Statement:
         oldest = float(log["time"].max())
         age = min(float(fit.lifetime.quantile(0.1)), oldest)
         share, most, least = 1 - fit.reliability(age, 0.9).iloc[0]
-        text = f"By age {rounded(age)} {unit}, {share:.1%} of items fail (90% range: {least:.1%} to {most:.1%})."
+        text = f"By age {rounded(age)} {unit}, {share:.1%} of items fail "
+        text += f"(90% range: {least:.1%} to {most:.1%})."
         if fit.lifetime.survival(oldest) < 0.5:
             return Statement(
                 f"The mean life (MTTF) is about {rounded(fit.lifetime.mean())} {unit}.", text

@@ -6,25 +6,24 @@ Without one, the units are taken to go on failing at their recent rates.
 """
 
 import math
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from maintlab import _checks, _histories, availability, fitting, records
+from maintlab import _checks, availability, fitting, records
 from maintlab._checks import InputError
 from maintlab._display import Result
-from maintlab._progress import progress
 from maintlab._warnings import warn
 from maintlab.advice import _evidence
 from maintlab.advice._evidence import MIN_FAILURES, Evidence
-from maintlab.advice._practice import IRREGULAR, Practice, in_service, means, waited
+from maintlab.advice._futures import Part, at_recent_rates, simulated
+from maintlab.advice._practice import Practice, in_service, means
 from maintlab.advice._rates import RULES, Model
 from maintlab.hazards import as_lifetime
 from maintlab.tables import Source
 
-MAX_STOPS = 100_000_000
 _FUTURES, _UNIT_FUTURES = 4000, 400_000  # at most so many of the fleet, and of single units
 
 
@@ -41,7 +40,7 @@ class Forecast(Result):
     basis
         What the forecast rests on, in words.
     table
-        For each unit in service: its age, its chance of a failure, and its expected failures and PM.
+        For each unit in service: its age, chance of a failure, and expected failures and PM.
     """
 
     horizon: float
@@ -53,16 +52,6 @@ class Forecast(Result):
     spares: int
     basis: str
     table: pd.DataFrame = field(repr=False)
-
-
-class Part(NamedTuple):
-    """A mode or group: its log, its models if any, its PM, and the charges for a failure and a PM."""
-
-    log: pd.DataFrame
-    models: list[Model]
-    rule: str
-    interval: float
-    charges: Any
 
 
 def forecast(
@@ -86,7 +75,8 @@ def forecast(
         As for `recommend`. A unit whose dates stop long before the others' is taken to be retired,
         and so is an item of a life table that has failed. Items that fail from now are replaced.
     horizon
-        In the log's unit of running time, from the end of each unit's records.
+        In the log's unit of time, from the end of the records: on the calendar for a log of dates,
+        and otherwise in running time.
     costs
         Of a repair and a PM; and of downtime, if the log has that column.
     interval, rule
@@ -100,7 +90,7 @@ def forecast(
     """
     horizon, seed = _checks.positive("horizon", horizon), _checks.seed(seed)
     level = _checks.number("service_level", service_level, above=0, below=1)
-    log, charges = records.read_log(log), None
+    log, charges = records.up_to_date(records.read_log(log)), None
     if costs is not None:
         _checks.instance("costs", costs, availability.Costs)
         down = np.nan_to_num(means(log, "downtime"))
@@ -117,8 +107,8 @@ def forecast(
     parts = []
     for part, models in found:
         today = Practice.of(part)
-        course = (today.rule, today.interval) if interval is None else (rule, interval)
-        parts.append(Part(part, models, *course, charges))
+        course = today if interval is None else replace(today, rule=rule, interval=interval)
+        parts.append(Part(part, models, course, charges))
         if interval is not None and not models:
             warn("No model suits the log, so the forecast cannot allow for another interval.")
     return run_forward(log, parts, horizon, level, seed)
@@ -129,6 +119,11 @@ def run_forward(
 ) -> Forecast:
     """The forecast of a log, from those of its modes or groups."""
     units, generator = in_service(log), np.random.default_rng(seed)
+    total, running = records.totals(log).sum(), horizon
+    if records.account(log).dated and total.get("downtime"):  # part of the horizon is spent down
+        running *= total["watched"] / (total["watched"] + total["downtime"])
+    if horizon > log["time"].max():
+        warn("The horizon is longer than any unit's history, so the forecast goes beyond the data.")
     if units.empty:
         raise InputError("every item has failed, so none is left to forecast")
     size = int(np.clip(_UNIT_FUTURES / len(units), 100, _FUTURES))
@@ -138,14 +133,14 @@ def run_forward(
         own = units.intersection(pd.Index(part.log["unit"].unique()), sort=False)
         if own.empty:
             continue
-        modelled = part.models and part.rule != IRREGULAR
-        table, counts = (_simulated if modelled else _at_recent_rates)(
-            part, own, horizon, size, generator
+        modelled = bool(part.models)
+        table, counts = (simulated if modelled else at_recent_rates)(
+            part, own, running, size, generator
         )
         bases.append(
             "the fitted model and each unit's age" if modelled else "recent rates of failure"
         )
-        visit = part.rule, str(part.interval), *own[:1]
+        visit = part.course.rule, str(part.course.interval), *own[:1]
         if visit in serviced:  # modes that get PM at the same times get it in one visit
             table["pm"] = counts[1] = 0
         serviced.add(visit)
@@ -204,116 +199,3 @@ def sound_models(evidence: Evidence | None, seed: int) -> list[Model]:
         Model.of(evidence.fit, row)
         for row in evidence.fit.refits(100, seed=seed).to_dict("records")
     ]
-
-
-def ages_now(log: pd.DataFrame, kijima: int, age_factor: float, pm_age_factor: float) -> pd.Series:
-    """The virtual age of each unit in service. Before its entry, it is taken to have had no stop."""
-    return _History(log, in_service(log)).ages(kijima, age_factor, pm_age_factor)
-
-
-class _History:
-    """A log's runs, with one more for each unit that starts where its records stop."""
-
-    def __init__(self, log: pd.DataFrame, units: pd.Index) -> None:
-        log = log[log["unit"].isin(units)]
-        last = log[(log["unit"] != log["unit"].shift(-1)) & (log["event"] != "end")]
-        order = np.argsort(pd.factorize(np.r_[log["unit"], last["unit"]])[0], kind="stable")
-        self.log = log = pd.concat([log, last.assign(event="end")]).iloc[order]
-        self.first = (log["unit"] != log["unit"].shift()).to_numpy(bool, copy=True)
-        self.length = np.where(self.first, log["time"], np.diff(log["time"], prepend=0))
-        self.failure = (log["event"] == "failure").to_numpy(bool, copy=True)
-        self.last, self.units = np.roll(self.first, -1), pd.Index(log["unit"][self.first])
-
-    def ages(self, kijima: int, age_factor: float, pm_age_factor: float) -> pd.Series:
-        rules = kijima, float(age_factor), float(pm_age_factor)
-        start = _histories.ages(rules, self.length, self.first, self.failure, 0 * self.length)
-        return pd.Series((start + self.length)[self.last], self.units)
-
-
-def _simulated(
-    part: Part, units: pd.Index, horizon: float, size: int, generator: np.random.Generator
-) -> tuple[pd.DataFrame, np.ndarray]:
-    """By unit: the hazard up to a first failure, failures and PM. By future: the last two."""
-    history, (_, models, rule, interval, _) = _History(part.log, units), part
-    since = waited(history.log, rule)[history.last].to_numpy()
-    count, stops = len(history.units), 0
-    sums, fleet = np.zeros((3, count)), np.zeros((2, size))
-    shares = np.array_split(np.arange(size), len(models))
-    with progress("Forecasting", len(models), " models") as bar:
-        for model, futures in zip(models, shares, strict=True):
-            age = history.ages(model.kijima, model.age_factor, model.pm_age_factor).to_numpy()
-            sums[0] += len(futures) * np.exp(-_until_first(model, age, since, interval, horizon))
-            rules = (
-                model.kijima,
-                model.age_factor,
-                model.pm_age_factor,
-                interval,
-                rule == "since_stop",
-            )
-            counts: Any = np.zeros((2, len(futures) * count))
-            starts = np.tile(age, len(futures)), np.tile(since, len(futures))
-            for which, _, event in _histories.stops(
-                model.lifetime, rules, horizon, generator, *starts
-            ):
-                if (stops := stops + max(len(which), 1000)) > MAX_STOPS:
-                    raise InputError(
-                        f"the horizon holds too many stops to simulate; got {horizon:g}"
-                    )
-                pm = event == "pm"
-                planted = pm & (generator.random(len(pm)) < model.planted)
-                counts[:, which] += [(event == "failure") | planted, pm]
-            counts = counts.reshape(2, len(futures), count)
-            sums[1:] += np.maximum(counts[0] - 1, 0).sum(axis=0), counts[1].sum(axis=0)
-            fleet[:, futures] = counts.sum(axis=2)
-            bar.update()
-    lasts, again, pm = sums / size  # only the failures after a unit's first need counting
-    columns = {
-        "hazard": -np.log(np.clip(lasts, 1e-300, 1)),
-        "failures": 1 - lasts + again,
-        "pm": pm,
-    }
-    return pd.DataFrame(columns, history.units), generator.permutation(fleet, axis=1)
-
-
-def _until_first(
-    model: Model, age: np.ndarray, since: np.ndarray, interval: float, horizon: float
-) -> np.ndarray:
-    """The hazard that each unit goes through if it does not fail: exact, as only PM stops it."""
-    total, left = np.zeros(len(age)), np.full(len(age), horizon)
-    run = np.clip(interval - since, 0, left)
-    for _ in range(100_000):
-        total += model.lifetime.cumulative_hazard(age + run) - model.lifetime.cumulative_hazard(age)
-        age, left = (age + run) * model.pm_age_factor, left - run
-        total += model.planted * (left > 0)
-        if not (run := np.minimum(interval, left)).any():
-            break
-    return total
-
-
-def _at_recent_rates(
-    part: Part, units: pd.Index, horizon: float, size: int, generator: np.random.Generator
-) -> tuple[pd.DataFrame, np.ndarray]:
-    """Counts at the rates of the later records, as widely scattered as they were in the past."""
-    log = part.log.reset_index(drop=True)
-    if log["unit"].duplicated().any():  # in a life table, the items that are gone are the evidence
-        log = log[log["unit"].isin(units)]
-    totals, failure = records.totals(log), log["event"] == "failure"
-    back = log["unit"].map(totals["age"]) - log["time"]
-    # As far back as 50 failures or two horizons, but not into years that may have no records.
-    reach = max(back[failure].nsmallest(50).max(), 2 * horizon) if failure.sum() > 50 else math.inf
-    reach = min(reach, back.max()) if failure.sum() >= MIN_FAILURES and back.max() else reach
-    watched = np.minimum(totals["watched"], reach)
-    exposure, recent = max(watched.sum(), 1e-300), back <= reach
-    seen = (failure & recent).groupby(log["unit"]).sum().reindex(totals.index)
-    rate = (seen.sum() + 0.5) / exposure
-    # A unit's own record counts as much as the fleet's once it should have had three failures.
-    rates = ((seen + 3) / (watched + 3 / rate) * horizon)[units]
-    edges = np.linspace(0, watched.max(), 5)
-    expected = rate * np.diff([np.minimum(watched, edge).sum() for edge in edges])
-    counts = np.histogram(back[failure & recent], edges)[0] if watched.max() else expected
-    scatter = max(((counts - expected) ** 2 / np.maximum(expected, 1)).sum() / 3, 1)
-    excess = scatter * (1 + rates.sum() / (rate * exposure)) - 1
-    failures = generator.poisson(generator.gamma(rates.sum() / excess, excess, size))
-    pm = ((log["event"] == "pm") & recent).sum() / exposure * horizon
-    table = pd.DataFrame({"hazard": rates, "failures": rates, "pm": pm})
-    return table, np.array([failures, generator.poisson(pm * len(units), size)])

@@ -14,7 +14,7 @@ from maintlab import fitting, records
 from maintlab._warnings import a_few
 from maintlab.advice._evidence import CLOSE, MIN_FAILURES, WEAR
 from maintlab.advice._outlook import Outlook, Setting
-from maintlab.advice._practice import IRREGULAR, NONE
+from maintlab.advice._practice import NONE
 from maintlab.advice._rates import Model
 from maintlab.advice._statement import percent, rounded
 from maintlab.advice._weighing import DOES_NOT_PAY, PAYS, TOO_LITTLE_DATA, Weighing
@@ -35,8 +35,12 @@ Row = tuple[str, str, str, str]
 
 def checks(weighing: Weighing, unit: str) -> pd.DataFrame:
     """A row for each check that applies, those about the records first."""
-    groups = (_records, _likeness, _pm, _model, _reach)
-    rows = [row for group in groups for row in group(weighing, unit)]
+    rows = [*_records(weighing, unit), *_likeness(weighing, unit)]
+    if weighing.evidence.fits_badly:  # and so the other checks, which rest on a model, say nothing
+        remedy = "Split the log by mode or by kind of asset, and look for changes over the years."
+        rows.append(("fit", FAILED, "None of the models describes this log.", remedy))
+    else:
+        rows += [*_pm(weighing, unit), *_model(weighing), *_reach(weighing, unit)]
     return pd.DataFrame(rows, columns=["check", "result", "finding", "remedy"])
 
 
@@ -44,7 +48,7 @@ def _holds(weighing: Weighing, fits: Iterable[fitting.Fit | None], *, parts: boo
     """Whether the verdict stands under a rival model, or under fits of the `parts` of the log."""
     setting, course = weighing.lead.setting, (weighing.rule, weighing.interval)
     usable = [fit for fit in fits if fit and fit.failures >= MIN_FAILURES]
-    if weighing.verdict == TOO_LITTLE_DATA or not usable:
+    if weighing.verdict == TOO_LITTLE_DATA or weighing.evidence.fits_badly or not usable:
         return not parts
     cost = safe = least = 0.0
     for fit in usable:
@@ -96,9 +100,22 @@ def _records(weighing: Weighing, unit: str) -> Iterator[Row]:
     elif "entry" in log:
         yield "complete records", ALLOWED, "Units count from when their records begin.", ""
 
+    ends = found.get("open ends")
+    if ends and ends.found and weighing.verdict != TOO_LITTLE_DATA:
+        fits = [fit for fit in ends.fits.values() if fit and fit.likelihood_ratio > WEAR]
+        yield (
+            "ends of observation",
+            _outcome(not pays or (bool(fits) and _holds(weighing, fits, parts=False))),
+            "The records of some units stop at their last event. Whatever they ran since without "
+            "failing is missing, as are units that never failed, and that looks like wear.",
+            "Give end, or add an end row for each unit.",
+        )
+
     repeats = found.get("repeat orders")
     # Empty years, or a mix of unlike groups, make ordinary gaps look short as well.
-    explained = any(found[name].found for name in found if name not in ("repeat orders", "unit"))
+    explained = any(
+        found[name].found for name in found if name not in ("repeat orders", "unit", "open ends")
+    )
     if repeats and repeats.found and not explained:
         soon = (
             f"within {rounded(repeats.size)} {unit} of" if repeats.size else "at the same time as"
@@ -118,8 +135,8 @@ def _records(weighing: Weighing, unit: str) -> Iterator[Row]:
         yield (
             "running time",
             _outcome(not pays),
-            f"No unit fails within {rounded(dead.size)} {unit} of a failure, and after that the rate "
-            "is steady. Time spent down may have been counted as running, which looks like wear.",
+            f"No unit fails within {rounded(dead.size)} {unit} of a failure, and after that the "
+            "rate is steady. Downtime may have been counted as running, which looks like wear.",
             "Add a downtime column, with zeros if the times are running time already; or give "
             "repair_time for a log of dates.",
         )
@@ -142,25 +159,29 @@ def _likeness(weighing: Weighing, unit: str) -> Iterator[Row]:
             yield f"alike by {header}", PASSED, f"Failures do not differ by {header!r}.", ""
             continue
         # One interval for all modes would mean a PM that renews them all, which the costs may not.
-        separate = weighing.verdict == PAYS and records.is_mode(log, name)
+        if weighing.verdict == PAYS and records.is_mode(log, name):
+            holds = name != "mode"  # another such column may as well name a shift or a priority
+        else:
+            holds = _holds(weighing, test.fits.values(), parts=True)
         explained = explained or not records.is_mode(log, name)
         yield (
             f"alike by {header}",
-            _outcome(not separate and _holds(weighing, test.fits.values(), parts=True)),
+            _outcome(holds),
             f"Failures differ by {header!r} ({a_few(test.table.index, 4)}).",
             f"Advise on each: recommend_each, or by={name!r}.",
         )
-    test = found.get("unit")
-    if test and test.found:
-        excess = (test.table["failures"] - test.table["expected"]).nlargest(3)
+    if "unit" in found and found["unit"].found:
+        total = records.totals(log)
+        usual = total["watched"] * total["failures"].sum() / total["watched"].sum()
+        excess = (total["failures"] - usual).nlargest(3)
         yield (
             UNITS,
-            _outcome(explained or _holds(weighing, test.fits.values(), parts=True)),
+            _outcome(explained or _holds(weighing, found["unit"].fits.values(), parts=True)),
             f"Units differ by more than chance. The worst: {a_few(excess.index[excess > 0])}.",
             "Find out what sets them apart. Name it in a group column and advise with by='group', "
             "or use by='unit'.",
         )
-    elif test:
+    elif "unit" in found:
         yield UNITS, PASSED, "The units differ no more than chance allows.", ""
 
 
@@ -170,12 +191,20 @@ def _pm(weighing: Weighing, unit: str) -> Iterator[Row]:
     explained = planted and free and planted.aic < free.aic  # early failures mimic a weak PM
     if free and not explained and free.aic < evidence.plain.aic - CLOSE:
         kept = free.pm_age_factor
-        finding = f"A PM leaves {percent(kept)} of a unit's age, not {percent(evidence.plain.pm_age_factor)}."
+        finding = f"A PM renews less than was assumed: it leaves {percent(kept)} of a unit's age."
+        if kept < evidence.plain.pm_age_factor:
+            finding = finding.replace("less", "more")
         holds = free is evidence.fit or _holds(weighing, [free], parts=False)
         remedy = "Pass pm_age_factor=None to use the fitted effect."
-        if weighing.verdict != PAYS and kept > evidence.plain.pm_age_factor:
+        if holds and free is not evidence.fit:
+            finding = (
+                f"A PM may leave {percent(kept)} of a unit's age. The advice holds either way."
+            )
+        if weighing.verdict != PAYS and kept > max(evidence.plain.pm_age_factor, 0.5):
             holds = False
-            finding = f"The units wear, but the PM in the log does little against it: it leaves {percent(kept)} of their age."
+            finding = (
+                f"The units wear, but today's PM does not renew them: {percent(kept)} of age stays."
+            )
             remedy = (
                 "It may well prevent other failures, so do not stop it on this evidence. To price "
                 "a PM that renews, give its cost and have events map today's PM to 'ignore'."
@@ -196,7 +225,7 @@ def _pm(weighing: Weighing, unit: str) -> Iterator[Row]:
         yield "failures after PM", PASSED, "There is no excess of failures soon after PM.", ""
 
 
-def _model(weighing: Weighing, unit: str) -> Iterator[Row]:
+def _model(weighing: Weighing) -> Iterator[Row]:
     evidence = weighing.evidence
     rivals = evidence.rivals
     against = [
@@ -220,10 +249,7 @@ def _model(weighing: Weighing, unit: str) -> Iterator[Row]:
             f"No model that fits as well ({names}) objects." if rivals else "No other fits as well."
         )
         yield "rival models", PASSED, finding, ""
-    if evidence.fits_badly:
-        remedy = "Split the log by mode or by kind of asset, and look for changes over the years."
-        yield "fit", FAILED, "None of the models describes this log.", remedy
-    elif evidence.goodness:
+    if evidence.goodness:
         yield "fit", PASSED, "The model describes the log, by a test of its residuals.", ""
 
 
@@ -242,18 +268,14 @@ def _reach(weighing: Weighing, unit: str) -> Iterator[Row]:
     elif (verdict == PAYS and beyond) or (
         verdict == DOES_NOT_PAY and evidence.fit.lifetime.cumulative_hazard(evidence.oldest) < 0.4
     ):
-        finding = f"The units are too young to tell: none has run over {longest}, and PM is not needed up to there."
+        finding = (
+            f"The units are too young: none has run over {longest}, and PM may pay only later."
+        )
         yield AGES, FAILED, finding, "Look again when they are half as old again."
     elif not weighing.sees_no_pm:
         yield AGES, ALLOWED, "PM always came first, so running without it is not priced.", ""
     else:
         yield AGES, PASSED, "The log reaches the ages that the advice needs.", ""
-
-    if verdict == PAYS and weighing.practice.rule == IRREGULAR:
-        better = lead.cost(weighing.rule, weighing.interval) > _LOSS * lead.today
-        finding = f"Today's PM follows no fixed interval, and costs {'less' if better else 'no less'} than the best one."
-        remedy = "It may go by condition, which the log does not show." if better else ""
-        yield "today's practice", FAILED if better else PASSED, finding, remedy
 
     if lead.life < math.inf and not lead.setting.service_life and weighing.sees_no_pm:
         twice = replace(
@@ -265,7 +287,7 @@ def _reach(weighing: Weighing, unit: str) -> Iterator[Row]:
         else:
             wears = evidence.fit.likelihood_ratio > 2 * WEAR
             holds = not wears or longer.most_saving < _MISSED or lead.most_saving > _MISSED
-        lives = f"{rounded(lead.life)} {unit}, as in the log"
+        lives = f"{rounded(lead.life)} {unit}, as is usual in the log"
         if holds:
             yield (
                 LIFE,
@@ -277,7 +299,7 @@ def _reach(weighing: Weighing, unit: str) -> Iterator[Row]:
             yield (
                 LIFE,
                 FAILED,
-                f"The assumed service life decides. If units are kept for {lives}, the best PM saves "
+                f"The assumed service life decides. If units are kept for {lives}, PM saves "
                 f"{percent(lead.most_saving)}; if twice as long, {percent(longer.most_saving)}.",
                 "Give service_life.",
             )

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from maintlab import fitting
+from maintlab import fitting, records
 from maintlab.advice import _rates
 from maintlab.advice._practice import IRREGULAR, NONE, Practice
 from maintlab.advice._rates import RULES, Model
@@ -41,7 +41,8 @@ class Setting:
         cls, fit: fitting.Fit, ratio: float, service_life: float | None, *include: float
     ) -> "Setting":
         """The setting for a fit, with intervals wide enough to `include` some others."""
-        practice, observed = Practice.of(fit.log), float(fit.log["time"].max())
+        practice, totals = Practice.of(fit.log), records.totals(fit.log)
+        observed = float(np.average(totals["age"], weights=totals["watched"]))
         scale = float(fit.lifetime.inverse_cumulative_hazard(1.0))
         top = service_life or observed
         if Model.of(fit).settles and not service_life:
@@ -70,23 +71,24 @@ class Outlook:
     def __init__(self, model: Model, setting: Setting, *, rough: bool = True) -> None:
         self.model, self.setting = model, setting
         self.life = setting.service_life or (math.inf if model.settles else setting.observed_life)
-        self._cycles = 250 if rough else 6000
+        self._cycles = 250 if rough else 20_000
         self._spline = _spline(setting.bottom, setting.top, 3 if rough else 6)
         self.grid = np.exp(self._spline.x)
         self.no_pm = max(self.without_pm(), 1e-12 / setting.top)
         self._values: dict[str, np.ndarray] = {}
 
     def without_pm(self, oldest: float = math.inf) -> float:
-        """The failure rate with no PM; a lower bound if the hazard stops rising at an `oldest` age."""
+        """The failure rate with no PM, if the hazard rises no further after an `oldest` age."""
         near = self.life if self.life < math.inf else self.setting.top
-        return _rates.rate_without_pm(self.model, self.life, 2 * self._cycles, near, oldest)
+        return _rates.rate_without_pm(self.model, self.life, max(self._cycles, 500), near, oldest)
 
     def rates(self, rule: str, interval: Any) -> tuple[Any, Any]:
         """The rates of failures and of PM."""
         if rule == NONE:
             return self.no_pm, 0.0
         if rule == IRREGULAR:
-            return self.setting.practice.failure_rate, self.setting.practice.pm_rate
+            rule, interval = self.setting.practice.under(self.model)
+            interval = np.clip(interval, self.grid[0], self.grid[-1])
         if rule not in self._values:
             found = _rates.rates(self.model, rule, self.grid, self._cycles, self.life)
             failures, pms = np.clip(found, 1e-9 * self.no_pm, 1e100)
@@ -106,7 +108,7 @@ class Outlook:
 
     def best(self, rule: str, ratio: float | None = None) -> tuple[float, float]:
         """The best interval and its saving over no PM, or infinity and 0."""
-        fine = np.geomspace(self.grid[0], min(self.grid[-1], self.life), self._cycles // 2)
+        fine = np.geomspace(self.grid[0], min(self.grid[-1], self.life), self._cycles // 5 + 100)
         savings = 1 - self.cost(rule, fine, ratio) / self.no_pm
         ages = (
             getattr(self.model.lifetime, "shape", 2) > 1 or type(self.model.lifetime) is Lognormal

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from maintlab import records
-from maintlab.advice._rates import RULES
+from maintlab.advice._rates import RULES, Model
 
 NONE, IRREGULAR = "none", "irregular"
 
@@ -20,11 +20,12 @@ class Practice:
     interval: float
     failure_rate: float
     pm_rate: float
+    longest_run: float = math.inf  # that as many runs outlast as there are PM
 
     @classmethod
     def of(cls, log: pd.DataFrame) -> "Practice":
         total = records.totals(log).sum()
-        rates = (total[["failures", "pm"]] / max(total["watched"], 1e-300)).tolist()
+        rates = [float(total[name] / max(total["watched"], 1e-300)) for name in ("failures", "pm")]
         log = log.reset_index(drop=True)
         pm, last = log["event"] == "pm", log["unit"] != log["unit"].shift(-1)
         # The interval may have changed, so go by the later PM of each unit.
@@ -41,7 +42,18 @@ class Practice:
         if found:
             return cls(*min(found)[1:], *rates)
         rare = total["pm"] <= 0.1 * total["failures"]
-        return cls(NONE, math.inf, *rates) if rare else cls(IRREGULAR, math.nan, *rates)
+        if rare:
+            return cls(NONE, math.inf, *rates)
+        runs = waited(log, "since_stop")
+        return cls(IRREGULAR, math.nan, rates[0], rates[1], runs.nlargest(int(pm.sum())).min())
+
+    def under(self, model: Model) -> tuple[str, float]:
+        """The rule and interval. For irregular PM, those that give about as many PM."""
+        if self.rule != IRREGULAR:
+            return self.rule, self.interval
+        if model.age_factor < 0.5 and self.longest_run > 0:
+            return "since_stop", self.longest_run
+        return "since_pm", 1 / self.pm_rate
 
 
 def waited(log: pd.DataFrame, rule: str) -> pd.Series:
@@ -49,7 +61,8 @@ def waited(log: pd.DataFrame, rule: str) -> pd.Series:
     units, time = log["unit"].to_numpy(), log["time"]
     resets = time.where(log["event"].isin(["pm", "failure"] if rule == "since_stop" else ["pm"]))
     since = resets.groupby(units).ffill().groupby(units).shift().to_numpy()
-    return time - np.where(np.isnan(since), np.nan_to_num(log.get("entry", 0)), since)
+    entry = 0 if log["unit"].is_unique else np.nan_to_num(log.get("entry", 0))  # lives had no stop
+    return time - np.where(np.isnan(since), entry, since)
 
 
 def means(log: pd.DataFrame, column: str) -> np.ndarray:
@@ -59,16 +72,12 @@ def means(log: pd.DataFrame, column: str) -> np.ndarray:
 
 
 def in_service(log: pd.DataFrame) -> pd.Index:
-    """The units that are still running, as far as the log tells."""
+    """The units that are still running, as far as a log that is `records.up_to_date` tells."""
     last = log[log["unit"] != log["unit"].shift(-1)].set_index("unit")
-    ended = last["event"] == "end"
     if len(last) == len(log) and len(log) > 1:  # a life table
-        return last.index[ended]
+        return last.index[last["event"] == "end"]
     dates = pd.to_datetime(pd.Series(records.account(log).last_dates, dtype=object))
     if dates.empty:
         return last.index
-    years = ((dates.max() - dates) / pd.Timedelta(days=365.25)).reindex(last.index).fillna(0)
-    # Without an end, a unit is silent until its next event: allow five times its usual wait.
-    totals, use = records.totals(log), records.account(log).use_per_year or math.inf
-    usual = totals["watched"] / (totals["failures"] + totals["pm"]) / use
-    return last.index[years <= np.maximum(0.25, (5 * usual).where(~ended).fillna(0))]
+    gone = dates.index[dates < dates.max() - pd.Timedelta(days=91)]
+    return last.index.difference(gone, sort=False)

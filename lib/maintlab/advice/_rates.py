@@ -31,7 +31,7 @@ RULES = ("since_pm", "since_stop")
 
 @dataclass(frozen=True)
 class Model:
-    """A lifetime with the effects of a repair and a PM. See `fitting.alternatives` for `planted`."""
+    """A lifetime with the effects of a repair and of a PM, the failures it plants among them."""
 
     lifetime: Lifetime
     kijima: int
@@ -46,6 +46,11 @@ class Model:
         values = {"kijima": fit.kijima, **fit.parameters, **(refit or {})}
         names = ("kijima", "age_factor", "pm_age_factor", "planted", "planted_time")
         return cls(fit.lifetime_of(values), **{k: values[k] for k in names if k in values})
+
+    @property
+    def effects(self) -> tuple[int, float, float]:
+        """The first three rules of `_histories`."""
+        return self.kijima, float(self.age_factor), float(self.pm_age_factor)
 
     @property
     def settles(self) -> bool:
@@ -76,8 +81,7 @@ def rates(
             failures, pms = model.lifetime.cumulative_hazard(intervals) / intervals, 1 / intervals
     else:
         table, draws = _table(model.lifetime, intervals[-1]), _hypercube(cycles)
-        effects = (model.kijima, float(model.age_factor), float(model.pm_age_factor))
-        rules = ((*effects, x, rule == "since_stop") for x in intervals)
+        rules = ((*model.effects, x, rule == "since_stop") for x in intervals)
         failures, pms = np.array([mean_rates(table, r, life, draws, 6 * cycles) for r in rules]).T
     pms = pms * (1 - np.minimum(intervals / life, 1) / 2)  # a life ends, on average, in mid-cycle
     planted = -model.planted * np.expm1(-intervals / model.planted_time)

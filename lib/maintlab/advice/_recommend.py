@@ -61,7 +61,7 @@ def recommend(
         As in `fitting.fit`. If the log rules out that a PM renews, its fitted effect is used.
     service_life
         How long a unit is kept running. By default for ever if its failure rate settles, and
-        otherwise the longest history in the log.
+        otherwise the usual length of a history in the log.
     time_unit
         What the statement calls the log's unit of time, if the log does not tell.
     resamples, seed
@@ -82,13 +82,14 @@ def recommend(
         time_unit = records.time_unit(log)
     times = np.where(times > 0, times, np.nan_to_num(means(log, "downtime")))
     charges = _charges(costs, times)
-    log = records.running_time(log, *times)
+    log, notes = ready(log, *times)
     practice = Practice.of(log)
     found = Advice(
         TOO_LITTLE_DATA,
         Statement(),
         meanwhile=practice.interval,
         log=log,
+        notes=notes,
         _time_unit=str(time_unit),
         _practice=practice,
         _charges=charges if costs else None,
@@ -97,7 +98,9 @@ def recommend(
     try:
         evidence = _evidence.examine(log, model, pm_age_factor, seed)
         fit = evidence.fit
-        found = replace(found, fit=fit, models=fit.models(), notes=fit.notes, _evidence=evidence)
+        found = replace(
+            found, fit=fit, models=fit.models(), notes=notes + fit.notes, _evidence=evidence
+        )
         if fit.failures < MIN_FAILURES:
             raise fitting.TooLittleData(
                 f"the log has {fit.failures} failures, and advice needs {MIN_FAILURES} or more"
@@ -111,6 +114,15 @@ def recommend(
     for note in found.notes:
         warn(note)
     return found
+
+
+def ready(log: pd.DataFrame, repair_time: float, pm_time: float) -> tuple[pd.DataFrame, tuple]:
+    """The log in running time and up to its last date, and a note if that added any ends."""
+    whole = records.up_to_date(log)
+    note = (
+        "Units without an end were taken to run until the last date in the log; end changes that."
+    )
+    return records.running_time(whole, repair_time, pm_time), (note,) * (len(whole) > len(log))
 
 
 def _charges(costs: availability.Costs | None, times: np.ndarray) -> np.ndarray:

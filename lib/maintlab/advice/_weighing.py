@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from maintlab import fitting
 from maintlab._progress import progress
@@ -30,17 +31,18 @@ class Weighing:
         self.lead = Outlook(Model.of(fit), setting, rough=False)
         self.limit = STEP * fit.longest_without_pm
         self.sees_no_pm = self._sees_no_pm()
-        candidates = {rule: self.lead.best(rule)[0] for rule in self.lead.rules}
-        savings: dict[str, list[float]] = {rule: [] for rule in candidates}
         self.others = []
         with progress("Pricing", len(draws), " refits") as bar:
             for row in draws.to_dict("records"):
                 self.others.append(other := Outlook(Model.of(fit, row), setting))
-                for rule, x in candidates.items():
-                    savings[rule].append(
-                        1 - other.cost(rule, x) / other.no_pm if x < math.inf else 0
-                    )
+                for rule in self.lead.rules:
+                    other.rates(rule, setting.top)  # the slow part, which is kept
                 bar.update()
+        candidates = {rule: self._hedged(rule) for rule in self.lead.rules}
+        savings = {
+            rule: [1 - o.cost(rule, x) / o.no_pm if x < math.inf else 0.0 for o in self.others]
+            for rule, x in candidates.items()
+        }
         # The rule that does better over all the refits; the plain one unless the gain is real.
         plain, *rest = (np.mean(np.maximum(each, -1)) for each in savings.values())
         self.rule = RULES[bool(rest and rest[0] > plain + LEAST_SAVING / 2)]
@@ -53,8 +55,31 @@ class Weighing:
         if self.chance >= 0.9 and evidence.ages:
             self.verdict = PAYS
             self._keep_unless_better()
-        elif (self.refits["best_saving"] < NOTABLE_SAVING).mean() >= 0.75:
+        elif self.doubt <= (0.25 if fit.failures >= 30 else 0.1):
             self.verdict = DOES_NOT_PAY
+
+    @property
+    def doubt(self) -> float:
+        """The share of the models in which some interval saves a notable amount.
+
+        In a large log a constant rate counts among them, with its Akaike weight. In a small one it
+        would lead for want of evidence.
+        """
+        fit, share = self.evidence.fit, float((self.refits["best_saving"] >= NOTABLE_SAVING).mean())
+        if fit.failures < 100:
+            return share
+        constant = 2 - 2 * fit.log_likelihood + fit.likelihood_ratio
+        return share * float(special.expit((constant - fit.aic) / 2))
+
+    def _hedged(self, rule: str) -> float:
+        """The leading model's best interval, unless another does clearly better over the refits."""
+        best, grid = self.lead.best(rule)[0], self.lead.grid
+        if best > grid[-1]:
+            return best
+        near = np.clip(best * np.geomspace(0.5, 2, 41), grid[0], grid[-1])  # with `best` at 20
+        costs = np.array([other.cost(rule, near) for other in self.others])
+        regret = np.minimum(costs / costs.min(axis=1, keepdims=True), 2).mean(axis=0)
+        return float(near[regret.argmin()]) if regret[20] > regret.min() + 0.015 else best
 
     def _sees_no_pm(self) -> bool:
         """Whether the log reaches the ages that units would have without PM."""
@@ -95,7 +120,7 @@ class Weighing:
 
     @functools.cached_property
     def _baselines(self) -> np.ndarray:
-        """Each outlook's cost of no PM or, if the log does not reach that far, the least it can be."""
+        """Each outlook's cost of no PM or, if the log does not reach that far, a lower bound."""
         outlooks, oldest = [self.lead, *self.others], self.evidence.oldest
         return np.array(
             [o.no_pm if self.sees_no_pm else min(o.without_pm(oldest), o.no_pm) for o in outlooks]

@@ -3,6 +3,7 @@
 import math
 
 from maintlab import records
+from maintlab._warnings import a_few
 from maintlab.advice._advice import Advice
 from maintlab.advice._evidence import WEAR
 from maintlab.advice._objections import ALLOWED, FAILED
@@ -24,8 +25,10 @@ def when(rule: str, interval: float, unit: str) -> str:
 
 def today(practice: Practice, unit: str) -> str:
     """Today's practice in a few words."""
-    if practice.rule in (NONE, IRREGULAR):
-        return "repairs only" if practice.rule == NONE else "PM at irregular times"
+    if practice.rule == NONE:
+        return "hardly any PM" if practice.pm_rate else "repairs only"
+    if practice.rule == IRREGULAR:
+        return "PM at irregular times"
     since = " since the last stop" if practice.rule == "since_stop" else ""
     return f"PM after {rounded(practice.interval)} {unit}{since}"
 
@@ -53,29 +56,30 @@ def answer(advice: Advice, weighing: Weighing) -> Statement:
         return _pays(advice, weighing, what, span)
     if advice.verdict == DOES_NOT_PAY:
         return _does_not_pay(advice, weighing, what, span)
+    guess = when(weighing.rule, weighing.interval, unit)
     if not weighing.sees_no_pm:
         gain, ends = weighing.gains(weighing.rule, weighing.interval)
         return Statement(
             f"Keep today's practice ({today(advice._practice, unit)}).",
             "There is too little data to say whether preventive maintenance (PM) pays, since it "
-            f"always came first. The best guess, PM {when(weighing.rule, weighing.interval, unit)}, "
+            f"always came first. The best guess, PM {guess}, "
             f"would save {_gain(gain, ends, what)}. {_MORE_DATA}",
         )
     if weighing.interval == math.inf:
-        share = (advice.refits["best_saving"] >= NOTABLE_SAVING).mean()
+        share = weighing.doubt
         text = (
             f"The best guess is that PM does not pay {span}, but in {percent(share)} of the models "
             f"that fit the log it saves {percent(NOTABLE_SAVING)} of the {what} or more."
         )
     else:
         doubt = (
-            f"it does worse than no PM in {percent(1 - weighing.chance)} of the models that fit the log"
+            f"it does worse than no PM in {percent(1 - weighing.chance)} of the models that fit"
             if weighing.chance < 0.9
             else "the log does not rule out that failures have nothing to do with age"
         )
         gain = weighing.gains(weighing.rule, weighing.interval)[0]
         text = (
-            f"The best guess is PM {when(weighing.rule, weighing.interval, unit)}. That would save "
+            f"The best guess is PM {guess}. That would save "
             f"{percent(gain)} of today's {what} {span}, but {doubt}."
         )
     return Statement(_TOO_LITTLE, f"{text} {_MORE_DATA} {_meanwhile(advice)}")
@@ -120,7 +124,7 @@ def _does_not_pay(advice: Advice, weighing: Weighing, what: str, span: str) -> S
     if advice._practice.rule != NONE:
         gain = _gain(advice.saving_over_today, advice.saving_over_today_range, what)
         cause = f"Stopping today's PM saves {gain}. {cause}"
-    sure = (advice.refits["best_saving"] < NOTABLE_SAVING).mean()
+    sure = 1 - weighing.doubt
     return Statement(
         "Preventive maintenance (PM) does not pay: repair units when they fail.",
         f"{cause} In {percent(sure)} of the models that fit the log, no PM interval saves as "
@@ -140,7 +144,9 @@ def _unclear(advice: Advice, weighing: Weighing, what: str) -> Statement:
         )
         text = f"That step should save {gain}. Whether PM pays at all is unclear:"
         return Statement(lead, text, points)
-    lead = "It is unclear whether preventive maintenance (PM) pays."
+    names = a_few([*map(repr, failed["check"])])
+    lead = "It is unclear whether preventive maintenance (PM) pays: the log fails the "
+    lead += f"check{'s' * (len(failed) > 1)} {names}."
     return Statement(f"{lead} {_meanwhile(advice)}", "Why, and what would settle it:", points)
 
 
@@ -148,11 +154,17 @@ def cautions(advice: Advice, weighing: Weighing) -> list[str]:
     """What the advice rests on that the log does not show, and departures that were allowed for."""
     notes, fit, checks = [], weighing.evidence.fit, advice.checks
     allowed = checks[(checks["result"] == ALLOWED) & (checks["remedy"] != "")]
+    allowed = allowed[allowed["check"] != "ends of observation"]  # the fit has said so
     notes += allowed["finding"].tolist()
     if advice._times[0] * advice._practice.failure_rate > 1 and "downtime" not in advice.log:
         notes.append(
             "The repair time is longer than the mean running time between failures. Is it in the "
             "log's unit of time?"
+        )
+    if advice._practice.rule == IRREGULAR and advice.verdict != UNCLEAR:
+        notes.append(
+            "Today's PM is irregular, and was priced as a fixed interval with as many PM. If it "
+            "goes by the units' condition, it may do better than that."
         )
     if advice.verdict == PAYS:
         if not fit.runs_after_pm and not fit.lives:

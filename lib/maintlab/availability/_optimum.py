@@ -80,8 +80,8 @@ def best_pm_age(
     if endless:
         found = "The age given is the best while it rises" if best < math.inf else "No PM age pays"
         warn(
-            f"The hazard of {unit.lifetime} falls in the end, so a unit that is kept for ever stops "
-            f"failing. {found}; pass service_life to compare with no PM over a real life."
+            f"The hazard of {unit.lifetime} falls in the end, so a unit that is kept for ever "
+            f"stops failing. {found}; pass service_life to compare with no PM over a real life."
         )
     if best == math.inf and never:
         return BestAge(best, 1 - never[0], never[1], life)

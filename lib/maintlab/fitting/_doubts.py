@@ -93,6 +93,8 @@ def departures(fit: Fit) -> dict[str, Departure]:
 
     ``"late start"``
         The records begin long after the units did.
+    ``"open ends"``
+        Units have no end, so the running since their last event is missing.
     ``"repeat orders"``
         Too many failures follow another within `size`.
     ``"downtime"``
@@ -103,8 +105,10 @@ def departures(fit: Fit) -> dict[str, Departure]:
     log, runs = _checks.instance("fit", fit, Fit).log, fit._likelihood.runs
     found = {} if "entry" in log or runs.lives else {"late start": _late_start(fit)}
     if not runs.lives:
+        recorded = "downtime" in log and not log.attrs.get("downtime_assumed")
+        found["open ends"] = _open_ends(fit)
         found["repeat orders"] = _repeat_orders(fit)
-        found |= {} if "downtime" in log else {"downtime": _dead_time(fit)}
+        found |= {} if recorded else {"downtime": _dead_time(fit)}
         found |= {"unit": _unlike_units(fit)} if runs.first.sum() > 1 else {}
     return found | {name: _unlike_groups(fit, name) for name in records.labels(log)}
 
@@ -162,6 +166,21 @@ def _late_start(fit: Fit) -> Departure:
             return Departure(False)
         late = log.assign(entry=time[runs.first][unit])
     return Departure(True, fits={"": _refit(fit, late)})
+
+
+def _open_ends(fit: Fit) -> Departure:
+    """The other reading has units run to the last date, or else for half a usual wait."""
+    log = closed = fit.log
+    last = ((log["unit"] != log["unit"].shift(-1)) & (log["event"] != "end")).to_numpy(bool)
+    if records.account(log).last_dates:
+        closed = records.up_to_date(log)
+    elif last.sum() > 1:
+        runs = fit._likelihood.runs
+        until = np.minimum(log["time"][last] + runs.exposure / runs.failures / 2, log["time"].max())
+        closed = records.read_log(pd.concat([log, log[last].assign(time=until, event="end")]))
+    if len(closed) == len(log):
+        return Departure(False)
+    return Departure(True, fits={"": _refit(fit, closed)})
 
 
 def _gaps(runs: Runs) -> np.ndarray:

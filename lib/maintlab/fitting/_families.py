@@ -17,7 +17,12 @@ from scipy import optimize, special
 from maintlab.fitting._runs import Runs
 from maintlab.hazards import Gamma, Lifetime, Lognormal, TwoModes, Weibull
 
-FAMILIES = {"weibull": Weibull, "lognormal": Lognormal, "gamma": Gamma, "two_mode": Weibull}
+FAMILIES: dict[str, Any] = {
+    "weibull": Weibull,
+    "lognormal": Lognormal,
+    "gamma": Gamma,
+    "two_mode": Weibull,
+}
 MANY_RUNS = 3000
 # The other parameters are positive, and are searched on the log scale.
 _SHARES = ("age_factor", "pm_age_factor", "planted")
@@ -61,7 +66,6 @@ class Surface:
         self._since_pm = runs.since_pm() if "planted" in values else None
         span = float(runs.length.max() + runs.past.max())
         limits = dict.fromkeys(_SHARES, (0.0, 1.0))
-        limits["age_factor"] = (1e-3 * runs.tied.any(), 1.0)  # ties put a spike at 0
         limits["shape"] = (1.0, 20.0) if family == "two_mode" else (0.01, 2000.0)
         limits |= {"early_shape": (0.2, 20.0), "planted_time": (span / 1000, span / 10)}
         limits |= dict.fromkeys(("scale", "early_scale"), (span * 1e-12, span * 1e12))
@@ -152,10 +156,15 @@ class Surface:
             point = peak + spread @ x
             return np.r_[np.arcsinh(self.value(at(x)) - level), point - self.low, self.high - point]
 
+        def height(x: np.ndarray) -> float:
+            return quantity(self.named(at(x)))
+
         def reach(side: int) -> float:
+            slope = optimize.approx_fprime(0 * peak, height, 1e-4)
+            start = side * slope / max(np.linalg.norm(slope), 1e-300)  # one standard error out
             found = optimize.minimize(
-                lambda x: -side * quantity(self.named(at(x))),
-                np.zeros(len(peak)),
+                lambda x: -side * height(x),
+                start,
                 method="SLSQP",
                 constraints={"type": "ineq", "fun": inside},
                 options={"ftol": 1e-8, "eps": 1e-6},

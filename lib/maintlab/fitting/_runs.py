@@ -101,18 +101,15 @@ class Runs:
 
     def ages(self, kijima: int, age_factor: float, pm_age_factor: float) -> np.ndarray:
         """The virtual age at the start of each run."""
-        initial = self.past
+        rules, initial = (kijima, float(age_factor), float(pm_age_factor)), self.past
         if not self.weight.all() and initial.any():
-            # Stops at the log's own rates take off a steady share of age per unit of time.
-            decay = -self._rate(self.pm) * math.log(max(pm_age_factor, 0.01)) + 1e-300
-            if kijima == 2:
-                decay -= self._rate(self.failure) * math.log(max(age_factor, 0.01))
-            likely = -np.expm1(-decay * initial) / decay * (age_factor if kijima == 1 else 1)
+            likely = _histories.likely_age(
+                rules, initial, self._rate(self.failure), self._rate(self.pm)
+            )
             initial = np.where(self.weight > 0, initial, likely)
-        rules = (kijima, float(age_factor), float(pm_age_factor))
         return _histories.ages(rules, self.length, self.first, self.failure, initial)
 
     def since_pm(self) -> np.ndarray:
-        """The running time since the last PM at the start of each run; infinite before the first."""
+        """The running time since the last PM at the start of each run; huge before the first."""
         never = np.full(len(self.length), 1e200)
         return _histories.ages((2, 1.0, 0.0), self.length, self.first, self.failure, never)

@@ -206,7 +206,10 @@ def varied(
         values |= _families.like_weibull(family, values["shape"], values["scale"], typical)
         values |= {"planted": 0.05, "planted_time": runs.length.max() / 50} if planted else {}
         values |= {"shape": shape} if shape else {}
-        fixed = {"age_factor", "pm_age_factor"} - {*each._surface.free} | {"shape" if shape else ""}
+        fixed = {"age_factor", "pm_age_factor"} - {*each._surface.free}
+        fixed |= {"shape"} if shape else set()
+        # With ties the search would run into the spike at age factor 0, so the Weibull's stands.
+        fixed |= {"age_factor"} if runs.tied.any() else set()
         surface = Surface(runs, family, each.kijima, values, [k for k in values if k not in fixed])
         value = surface.climb(1e-4 if rough else 1e-10)
         notes = [note for note in each.notes if "on the boundary" not in note]

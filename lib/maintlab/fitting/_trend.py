@@ -120,8 +120,8 @@ def trend(log: Source, *, pm_renews: bool = True) -> Trend:
     """Laplace's and the MIL-HDBK-189 test, each combined over the histories.
 
     Under a constant rate, which may differ from unit to unit, the failures of a history fall
-    uniformly over the time watched. A failure that closes its history is not random in that sense and is
-    not counted; nor is one at time 0.
+    uniformly over the time watched. A failure that closes its history is not random in that
+    sense and is not counted; nor is one at time 0.
     """
     history, time, failure, last, entries = _histories(log, pm_renews)
     time = time - entries[history]

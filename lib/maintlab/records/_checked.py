@@ -104,7 +104,7 @@ def is_mode(log: pd.DataFrame, by: str) -> bool:
 
 
 def _only(log: pd.DataFrame, keep: np.ndarray) -> pd.DataFrame:
-    """The marked events. Each unit is still watched until its last row, which may become its end."""
+    """The marked events. Each unit is still watched to its last row, which may become its end."""
     last = (log["unit"] != log["unit"].shift(-1)).to_numpy(bool)
     part = log.copy()
     part.loc[last & ~keep, "event"] = "end"
@@ -156,4 +156,30 @@ def running_time(log: pd.DataFrame, repair_time: float, pm_time: float = 0.0) ->
     down = log["event"].map({"failure": repair_time, "pm": pm_time}).astype(float)
     # These are mean durations, so a unit that stops again sooner was back sooner.
     gap = -log["time"].groupby(log["unit"].to_numpy()).diff(-1)
-    return take_out_downtime(log.assign(downtime=np.fmin(down, 0.95 * gap).where(down.notna())))
+    log = log.assign(downtime=np.fmin(down, 0.95 * gap).where(down.notna()))
+    log.attrs["downtime_assumed"] = True
+    return take_out_downtime(log)
+
+
+def up_to_date(log: pd.DataFrame) -> pd.DataFrame:
+    """The log with an end at its last date for each unit that has none, if it has dates.
+
+    A unit that is silent for over five times its usual wait is taken to be retired, and left as is.
+    """
+    read, last = account(log), log[(log["unit"] != log["unit"].shift(-1)).to_numpy(bool)]
+    last = last[(last["event"] != "end") & last["unit"].isin(read.last_dates)]
+    if last.empty or not read.use_per_year or log["unit"].is_unique:
+        return log
+    dates, total = pd.to_datetime(pd.Series(read.last_dates)), totals(log)
+    silent = (dates.max() - dates) / pd.Timedelta(days=365.25) * read.use_per_year
+    stops = total["failures"] + total["pm"]
+    usual = (total["watched"] + total["watched"].sum() / max(stops.sum(), 1)) / (stops + 1)
+    more = last["unit"].map(silent.where(silent <= 5 * usual.reindex(silent.index))).to_numpy(float)
+    ends = last.assign(time=last["time"] + more, event="end")[more > 0]
+    read.last_dates.update(dict.fromkeys(ends["unit"], read.last_dates[dates.idxmax()]))
+    ends = ends.drop(columns=["downtime", "cost"], errors="ignore").rename(index=lambda row: 0)
+    both = pd.concat([log, ends]) if len(ends) else log
+    both = both.iloc[np.argsort(pd.factorize(both["unit"])[0], kind="stable")].copy()
+    both.attrs = dict(log.attrs)
+    read._attach(both)
+    return both

@@ -67,7 +67,7 @@ def read_log(
         The rows to keep, as in ``{"Site": "North", "Status": ["CLOSE", "COMP"]}``. The value "*"
         keeps those that are not blank.
     merge_within
-        A failure this soon after another of the same unit and mode is a repeat order, not a new one.
+        A failure this soon after another of the same unit and mode is only a repeat order.
     gaps
         Whether each time counts from the row before it, and not from when the unit was new.
     downtime_unit
@@ -153,7 +153,7 @@ def _read(path: Any, **given: Any) -> pd.DataFrame:
     for part in parts[1:]:
         if (part.dated, part.time_unit) != (parts[0].dated, parts[0].time_unit):
             raise InputError(
-                f"{parts[0].table.source} and {part.table.source} do not give time in the same way; "
+                f"{parts[0].table.source} and {part.table.source} give time in different ways; "
                 "use dates in both, or running time in one unit"
             )
     log = _timeline.assemble(parts, options, account)

@@ -93,8 +93,8 @@ COLUMNS = [
     _optional("count", "quantity, qty, number in state, number of items, frequency, n"),
     _optional(
         "last_seen",
-        "last inspection, last inspected, last good, last ok, last seen working, lower, left, from, "
-        "interval start, lower bound, time lower",
+        "last inspection, last inspected, last good, last ok, last seen working, lower, left, "
+        "from, interval start, lower bound, time lower",
         label=False,
     ),
     _optional(

@@ -73,9 +73,7 @@ def part(table: Table, columns: Mapping[str, str], options: Any, account: Accoun
     if lives or not rows["unit"].duplicated().any():
         _add_lots(found, kept, counted)
     elif "count" in table and set(kept.text("count", blank=True)) - {"", "1"}:
-        warn(
-            f"{table.source}: each row was read as one event, whatever its {table.headers['count']!r}."
-        )
+        warn(f"{table.source}: each row is one event, whatever its {table.headers['count']!r}.")
     if not dated and not lives:
         _add_up_gaps(found, options.gaps, account)
     if not dated and (dates := _columns.check_against_dates(table, rows[counted])) is not None:
@@ -160,7 +158,8 @@ def _add_origins(part: Part, columns: Mapping[str, str], account: Account) -> No
     elif rows["start"].max() > 0:
         account.doubts["start"] = (
             f"Each unit was taken as new at its {header!r}. If that is when its records begin, "
-            f"pass columns={{'entry': {header!r}}}; if it was new then, columns={{'start': {header!r}}}."
+            f"pass columns={{'entry': {header!r}}}; "
+            f"if it was new then, columns={{'start': {header!r}}}."
         )
 
 

@@ -22,7 +22,7 @@ def assemble(parts: list[Part], options: Any, account: Account) -> pd.DataFrame:
     """The log that `read_log` returns, but with each lot still in one row."""
     dated = parts[0].dated
     frames = [
-        part.rows.assign(_part=i, _place=part.rows.index, _row=part.table.rows)
+        part.rows.assign(**{"_part": i, "_place": part.rows.index, "_row": part.table.rows})
         for i, part in enumerate(parts)
     ]
     log = pd.concat(frames, ignore_index=True)

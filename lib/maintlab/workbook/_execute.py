@@ -146,7 +146,8 @@ def _as_command(message: str, notebook: Notebook, changed: Mapping[str, Any]) ->
         notebook.name if notebook.path.parent == _resources.shipped("notebooks") else notebook.path
     )
     command = " ".join(["maintlab run", _quoted(name), *options])
-    return f"{_as_option(message, notebook)}\nCheck the guesses in this command, and run it:\n  {command}"
+    advice = "Check the guesses in this command, and run it:"
+    return f"{_as_option(message, notebook)}\n{advice}\n  {command}"
 
 
 def _quoted(value: Any) -> str:
