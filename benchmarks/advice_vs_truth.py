@@ -217,7 +217,6 @@ def study(logs, seed, kinds):
             harmful[kind] += outcomes[:, 0].any()
             right[kind] += outcomes[:, 1].all()
             verdicts.update(found[name].verdict for name in truths)
-            yield kind, i, ratio, truths, found, outcomes
         print(f"{kind:26} {harmful[kind]:7} {right[kind]:5}  {dict(verdicts)}", flush=True)
     decidable = [kind for kind in kinds if kind not in HIDDEN]
     share, worst = harmful.total() / logs / len(kinds), max(harmful.values()) / logs
@@ -240,7 +239,7 @@ def speed():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", tables.InputWarning)
-    logs, seed = map(int, [*sys.argv[1:3], *[20, 1][len(sys.argv[1:3]) :]])
-    for _ in study(logs, seed, sys.argv[3:] or PLAIN + DECLARED + HIDDEN):
-        pass
+    logs = int(sys.argv[1]) if sys.argv[1:] else 20
+    seed = int(sys.argv[2]) if sys.argv[2:] else 1
+    study(logs, seed, sys.argv[3:] or PLAIN + DECLARED + HIDDEN)
     speed()

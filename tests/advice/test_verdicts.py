@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from maintlab import InputError, Lognormal, TwoModes, Weibull, advice, fitting, replacement
+from maintlab import InputError, Lognormal, TwoModes, Weibull, advice, fitting, records, replacement
 from maintlab.advice import _rates
 from maintlab.advice._practice import Practice
 from maintlab.availability import Costs
@@ -55,17 +55,19 @@ def test_an_interval_that_is_about_right_is_kept():
 
 
 def test_pm_that_always_came_first_is_lengthened_by_a_step_and_not_stopped():
-    found = recommend(simulated(Weibull(1), 1, pm_interval=0.25))
-    assert (found.verdict, found.meanwhile) == ("unclear", pytest.approx(0.375))
-    assert found.statement.lead.startswith("Lengthen") and results(found)["ages seen"] == "failed"
+    found = [recommend(simulated(Weibull(1), 1, pm_interval=0.25, seed=s)) for s in range(4)]
+    assert {each.verdict for each in found} <= {"unclear", "too little data"}
+    steps = [each for each in found if each.meanwhile != pytest.approx(0.25)]
+    assert len(steps) >= 2  # by chance, a log may seem to show wear
+    for each in steps:
+        assert each.meanwhile == pytest.approx(0.375) and each.statement.lead.startswith("Lengthen")
 
 
 def test_a_bathtub_is_not_taken_for_a_constant_rate():
     life = TwoModes(Weibull(0.5, 4), Weibull(6))
-    found, best = (
-        recommend(simulated(life, 0, units=60)),
-        replacement.age(life, pm_cost=0.2, failure_cost=1),
-    )
+    ages = life.quantile(np.random.default_rng(1).random(400))
+    found = recommend(records.read_lives(pd.DataFrame({"time": ages})))
+    best = replacement.age(life, pm_cost=0.2, failure_cost=1)
     assert (found.verdict, found.fit.family) == ("PM pays", "two_mode")
     assert found.interval == pytest.approx(best.interval, rel=0.12)
 

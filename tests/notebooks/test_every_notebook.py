@@ -16,17 +16,20 @@ PAPERS = sorted({path.parent.name for path in ROOT.glob("data/*/published*.csv")
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_has_the_shape_of_a_lesson(name):
+def test_has_the_shape_of_a_lesson_or_a_report(name):
     (notebook,) = _notebook.find([name])
     cells = notebook.node().cells
     prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
-    for heading in ("Learning goals", "Notation", "What we learned", "Exercises"):
+    report = _notebook.is_report(notebook.node())
+    lesson = ("Learning goals", "Notation", "What we learned", "Exercises")
+    for heading in ("The answer", "What it rests on") if report else lesson:
         assert f"## {heading}" in prose
+    assert not report or {"title", "currency"} <= notebook.parameters.keys()
     assert not any(cell.get("outputs") for cell in cells)
     (parameters,) = [cell for cell in cells if _notebook.tagged(cell, "parameters")]
     assert all(re.fullmatch(r"\w+ = [^=]+  # [^=]+", x) for x in parameters.source.splitlines())
     exercises = [i for i, cell in enumerate(cells) if _notebook.tagged(cell, "exercise")]
-    assert len(exercises) >= 3
+    assert report or len(exercises) >= 3
     for i in exercises:
         assert _notebook.tagged(cells[i + 1], "solution")
         assert cells[i + 1].source.startswith("<details>") and "```python" in cells[i + 1].source
@@ -41,7 +44,8 @@ def test_runs_with_its_solutions_and_nothing_differs(name, executed):
     lesson = [cell for cell in run.node.cells if not _notebook.tagged(cell, "solution")]
     outputs = [output for cell in lesson for output in cell.get("outputs", [])]
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
-    assert any("draw_seconds" in str(output.get("metadata")) for output in outputs)
+    slides = any("draw_seconds" in str(output.get("metadata")) for output in outputs)
+    assert slides or _notebook.is_report(run.node)
     page = (run.folder / f"{name}.html").read_text("utf-8")
     assert not re.search(r'<script|src="http|class="latex"|<mi>\\', page)
 

@@ -78,9 +78,13 @@ def run(name, given, inputs, seen=lambda label, digest: None):
         for key, value in results.items():
             keep(f"headline {key}", str(value))
 
+    def save(report, **_):
+        keep("headline of the report", [report._title, report._lines])
+
     with pytest.MonkeyPatch.context() as patch, plt.rc_context(), warnings.catch_warnings():
         for method in (figure, table, headline):
             patch.setattr(workbook.Study, method.__name__, method)
+        patch.setattr(workbook.Report, "save", save)
         patch.setattr(workbook.Study, "compare", lambda *_, **__: None)
         patch.setattr(workbook, "explore", lambda *_, **__: None)
         patch.chdir(inputs)

@@ -1,10 +1,13 @@
 import math
+import shlex
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
 import pytest
 
 from maintlab import Weibull, availability, data_path, fitting, records, scheduling
+from maintlab.workbook.cli import main
 
 
 def report(run):
@@ -52,6 +55,29 @@ def test_a_log_without_failures_still_gives_a_report(executed, tmp_path):
     assert (run.headline["verdict"], run.headline["pm_interval"]) == ("too little data", math.inf)
     assert "check before acting" in report(run) and "Warning" not in report(run)
     assert "Downtime is not counted" in report(run)
+
+
+def test_a_work_order_export_needs_one_pasted_command(shared, tmp_path, capsys):
+    path = shared("field-data") / "excavators.csv"
+    run = ["run", "your_failure_log", "--quick", "-p", "log", str(path), "-p", "title", "Pit 2"]
+    assert main([*run, "--out", str(tmp_path)]) == 1
+    (line,) = (x for x in capsys.readouterr().err.splitlines() if x.startswith("  maintlab run"))
+    assert main([*shlex.split(line)[1:], "--out", str(tmp_path)]) == 0
+    assert "It is unclear" in capsys.readouterr().out
+    page = (tmp_path / "reports/excavators/excavators.html").read_text("utf-8")
+    assert "<h1>Pit 2</h1>" in page and "None of the models describes" in page
+    assert "5,369 of 5,485" in page and " saves " not in page and "The best fit" not in page
+
+
+def test_modes_lead_to_a_decision_for_each_and_to_a_table_of_components(executed):
+    path = Path(__file__).parents[1] / "cases/records/modes.csv"
+    run = executed("11", log=path, repair_cost=5000, pm_cost=1000, currency="$")
+    assert "Change the preventive maintenance (PM) for seal" in report(run)
+    book = run.folder / "tables" / "failure_log_report.xlsx"
+    sheets = pd.read_excel(book, sheet_name=None, engine="openpyxl")
+    assert "a year for the 3 units" in sheets["Summary"].iloc[1, 0]
+    assert sheets["Worst modes"]["failures"].tolist() == [47, 15]
+    assert len(scheduling.read_components(book)) == 6
 
 
 def test_the_example_plan_and_its_workbook(executed):

@@ -38,7 +38,8 @@ def rows(log):
         "3,A,L1,PM,COMP,2024-01-02,2024-01-21 / 4,A,L1,PM,WAPPR,2024-02-01, / "
         "5,A,L1,INSP,CLOSE,2024-01-15,2024-01-15",
         "Order;Order Type;Equipment;Functional Loc.;Bas. start date;System status;Created on / "
-        "40;PM01;A;X-1;11.01.2024;TECO CNF PRC;10.01.2024 / 41;PM02;A;X-1;21.01.2024;CLSD;01.01.2024"
+        "40;PM01;A;X-1;11.01.2024;TECO CNF PRC;10.01.2024 / "
+        "41;PM02;A;X-1;21.01.2024;CLSD;01.01.2024"
         " / 42;PM02;A;X-1;28.01.2024;CRTD MANC;01.01.2024 / 43;PM01;A;X-1;13.01.2024;TECO DLFL;",
         "Asset,Start date,Type,Status / A,2024-01-11,CM - Corrective,Done / A,2024-01-21,PM,Done",
         "Pump Tag,Opened,Category,PM type / A,2024-01-11,Mech,PM01 / A,2024-01-21,Elec,PM02",
@@ -104,7 +105,8 @@ def test_stops_that_overlap_count_once_and_a_meter_needs_no_correction(file):
 
 
 def test_repeats_merge_within_a_unit_and_mode_and_keep_their_cost(file):
-    text = "unit,time,event,mode,cost / A,10,f,x,1 / A,11,f,y,2 / A,12,f,x,4 / A,14,f,x,8 / B,11,f,x,16"
+    text = "unit,time,event,mode,cost / A,10,f,x,1 / A,11,f,y,2 / A,12,f,x,4 / A,14,f,x,8"
+    text += " / B,11,f,x,16"
     log = records.read_log(file(text), merge_within=2)
     assert rows(log) == [
         ("A", 10, "failure"),
@@ -166,7 +168,8 @@ def ods(table):
         archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
         archive.writestr(
             "content.xml",
-            f'<office:spreadsheet><table:table table:name="Log">{body}</table:table></office:spreadsheet>',
+            f'<office:spreadsheet><table:table table:name="Log">{body}</table:table>'
+            "</office:spreadsheet>",
         )
     return data.getvalue()
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from maintlab import InputError, tables
-from maintlab.tables import Column, _grid, _text
+from maintlab.tables import Column, _grid, _sheets, _text
 
 
 @pytest.fixture

@@ -124,8 +124,8 @@ def run_forward(
         running *= total["watched"] / (total["watched"] + total["downtime"])
     if horizon > log["time"].max():
         warn("The horizon is longer than any unit's history, so the forecast goes beyond the data.")
-    if units.empty:
-        raise InputError("every item has failed, so none is left to forecast")
+    if units.empty or not total["watched"]:
+        raise InputError("every item has failed, or none has run yet, so none is left to forecast")
     size = int(np.clip(_UNIT_FUTURES / len(units), 100, _FUTURES))
     tables, bases, sums = [], [], np.zeros((3, size))
     serviced: set[tuple] = set()

@@ -123,7 +123,7 @@ def at_recent_rates(
     reach = max(back[failure].nsmallest(50).max(), 2 * horizon) if failure.sum() > 50 else math.inf
     reach = min(reach, back.max()) if failure.sum() >= MIN_FAILURES and back.max() else reach
     watched = np.minimum(totals["watched"], reach)
-    exposure, recent = max(watched.sum(), 1e-300), back <= reach
+    exposure, recent = max(watched.sum(), 1e-6 * horizon), back <= reach
     seen = (failure & recent).groupby(log["unit"]).sum().reindex(totals.index)
     rate = (seen.sum() + 0.5) / exposure
     # A unit's own record counts as much as the fleet's once it should have had three failures.

@@ -15,11 +15,11 @@ from typing import Any
 
 import numpy as np
 
-from maintlab import fitting, records
+from maintlab import availability, fitting, records
 from maintlab.advice import _rates
 from maintlab.advice._practice import IRREGULAR, NONE, Practice
 from maintlab.advice._rates import RULES, Model
-from maintlab.hazards import Lognormal
+from maintlab.hazards import Lognormal, Weibull
 
 LEAST_SAVING = 0.01  # anything less is not worth a plan
 NOTABLE_SAVING = 0.10  # while this much is in doubt, PM is not ruled out
@@ -79,6 +79,14 @@ class Outlook:
 
     def without_pm(self, oldest: float = math.inf) -> float:
         """The failure rate with no PM, if the hazard rises no further after an `oldest` age."""
+        model = self.model
+        if (
+            self._cycles > 1000
+            and self.life == oldest == math.inf
+            and type(model.lifetime) is Weibull
+        ):
+            unit = availability.Unit(model.lifetime, model.age_factor, repair_time=0)
+            return availability.cost_rate(unit, availability.Costs(repair=1, pm=0))  # exactly
         near = self.life if self.life < math.inf else self.setting.top
         return _rates.rate_without_pm(self.model, self.life, max(self._cycles, 500), near, oldest)
 

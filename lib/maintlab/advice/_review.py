@@ -79,10 +79,10 @@ class LogReview:
 
     def _expected(self, advice: Advice) -> float:
         """The cost of a period at recent rates, which faults in older records cannot distort."""
-        if not self._units.isin(advice.log["unit"]).any():
+        if in_service(advice.log).empty:
             return 0.0
         part = Part(advice.log, [], advice._practice, self._charges(advice))
-        return run_forward(self.advice.log, [part], self._period[0], 0.95, self._seed).cost
+        return run_forward(advice.log, [part], self._period[0], 0.95, self._seed).cost
 
     @staticmethod
     def _charges(advice: Advice) -> Any:
@@ -190,7 +190,7 @@ class LogReview:
     @cached_property
     def _forecasts(self) -> list[Forecast]:
         """Under today's practice and then, if it differs, under the advice."""
-        if self._units.empty:
+        if self._units.empty or not records.totals(self.advice.log)["watched"].any():
             return []
         now, advised = list[Part](), list[Part]()
         for each in self.advised.values():
@@ -214,7 +214,7 @@ class LogReview:
     def outlook(self) -> Statement:
         """The fleet's failures, cost and spares over the horizon."""
         if not self._forecasts:
-            return Statement(text="Every item has failed, so none is left to forecast.")
+            return Statement(text="No unit is running, so there is nothing to forecast.")
         points = []
         for name, found in zip(["As today", "As advised"], self._forecasts, strict=False):
             low, high = found.failures_range

@@ -191,11 +191,17 @@ def _gaps(runs: Runs) -> np.ndarray:
 def _repeat_orders(fit: Fit) -> Departure:
     """Whether gaps up to some small length outnumber those up to five times that length."""
     runs = Runs.of(fit.log)
-    gaps = np.sort(runs.length[_gaps(runs) & runs.failure])
-    usual = runs.exposure / runs.failures
+    after, usual = _gaps(runs), runs.exposure / runs.failures
+    gaps = np.where(runs.failure, runs.length, math.inf)[after]
+    # How long a gap could have been before a PM or the end cut it off.
+    stretch = np.cumsum(runs.first | np.roll(runs.pm, 1))
+    room = pd.Series(runs.length[::-1]).groupby(stretch[::-1]).cumsum().to_numpy()[::-1][after]
     sizes = np.unique(gaps[(gaps <= usual / 5) & (gaps > 0)])
-    sizes = np.r_[sizes[0] / 6 if len(sizes) else usual / 100, sizes]
-    short, wider = (np.searchsorted(gaps, k * sizes * (1 + 1e-9), side="right") for k in (1, 5))
+    sizes = np.r_[sizes[0] / 6 if len(sizes) else usual / 100, sizes[:: len(sizes) // 200 + 1]]
+    short, wider = (
+        np.array([((gaps <= k * x * (1 + 1e-9)) & (room >= 5 * x)).sum() for x in sizes])
+        for k in (1, 5)
+    )
     # A steady rate puts a fifth of them there, or more if the times are rounded.
     chances = np.where(short > 0, special.bdtrc(short - 1, wider, 0.3), 1)
     best = int(chances.argmin())

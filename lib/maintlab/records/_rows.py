@@ -113,7 +113,8 @@ def _check_not_a_log(table: Table, rows: pd.DataFrame, named: bool) -> None:
     """Refuse to read as lives what some column shows to be histories: failures, then one end."""
     others = table.others()
     places = [(table, name) for name in ("unit", "mode", "group") if name in table]
-    for place, name in [*places, *((others, header) for header in others.headers)]:
+    places += [(others, header) for header in others.headers]
+    for place, name in places[:1] if named else places:
         labels = np.array(place.text(name, blank=True), object)
         ends = rows["time"].where(rows["event"] == "end").groupby(labels)
         whole = (ends.count() == 1) & (ends.max() == rows["time"].groupby(labels).max())
