@@ -6,7 +6,7 @@ import pandas as pd
 from maintlab import _checks
 from maintlab._plotting import Axes, axes, literal
 from maintlab.fault_trees.plots import fault_tree, importance
-from maintlab.systems._fronts._front import Front
+from maintlab.systems._fronts._front import EvolvedFront, Front
 from maintlab.systems._fronts._problem import Schedule
 from maintlab.systems._model._periodic import whole_intervals
 from maintlab.systems._schematic import schematic
@@ -17,7 +17,8 @@ __all__ = ["fault_tree", "front", "importance", "points", "progress", "schedule"
 def front(front: Front, *, label: str | None = None, ax: Axes | None = None) -> Axes:
     """The least unavailability for each budget: a staircase, with dots if the steps are few."""
     table = _checks.instance("front", front, Front).table
-    kind = "exact front" if front.exact else "NSGA-II"
+    found_by = "NSGA-II" if isinstance(front, EvolvedFront) else "best found"
+    kind = "exact front" if front.exact else found_by
     ax = axes(ax)
     ax.step(
         table["cost"],
@@ -67,8 +68,10 @@ def schedule(schedule: Schedule, *, interval: float, until: float, ax: Axes | No
     periods = _checks.positive("until", until) / _checks.positive("interval", interval)
     _checks.number("until / interval", periods, at_most=100_000)
     ax = axes(ax, (7, 1.2 + 0.22 * len(multiples)))
-    for row, multiple in enumerate(multiples.values()):
-        times = interval * multiple * np.arange(1, whole_intervals(periods, multiple or np.inf) + 1)
+    for row, (name, multiple) in enumerate(multiples.items()):
+        offset = schedule.offsets.get(name, 0)
+        count = whole_intervals(max(until - offset, 0) / interval, multiple or np.inf)
+        times = offset + interval * multiple * np.arange(1, count + 1)
         ax.plot(times, np.full(len(times), row), "|", color="C0", markersize=9, mew=1.6)
     names = [f"{x} ({schedule.parts[x]})" if x in schedule.parts else x for x in multiples]
     ax.set_yticks(range(len(names)), list(map(literal, names)))

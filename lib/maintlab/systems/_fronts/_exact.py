@@ -27,8 +27,10 @@ from maintlab._progress import progress
 from maintlab.fault_trees import CutSets, Diagram
 from maintlab.systems._fronts import _modules
 from maintlab.systems._fronts._blocks import Block, Join, Values, Work, branch_and_bound, join_two
+from maintlab.systems._fronts._calendar import DowntimeProblem
 from maintlab.systems._fronts._front import Front, nondominated
 from maintlab.systems._fronts._nsga2 import MAX_GENERATIONS, nsga2
+from maintlab.systems._fronts._plans import downtime_front
 from maintlab.systems._fronts._problem import Problem
 
 MAX_WORK = 3e10
@@ -45,10 +47,14 @@ def pareto_front(
     The front is exact wherever the tree breaks into modules and small cores. If the exact search
     passes its limit, the front is NSGA-II's, ``exact`` is false and ``method`` says why.
 
+    For downtime, the front is exact if every plan can be tried. Otherwise it comes from a local
+    search, with ``exact`` false.
+
     Parameters
     ----------
     effort
-        Scales the limit on the exact search. At 1 it is about half a minute's work.
+        Scales the limit on the exact search. At 1 it is about half a minute's work. For
+        downtime it is about ten seconds', and limits the local search too.
     generations, seed
         For NSGA-II, which here may also mutate parts.
     """
@@ -56,6 +62,8 @@ def pareto_front(
     effort = _checks.number("effort", effort, above=0, infinite=True)
     _checks.whole("generations", generations, at_most=MAX_GENERATIONS)
     _checks.seed(seed)
+    if isinstance(problem, DowntimeProblem):
+        return downtime_front(problem, effort)
     # A tree too large to evaluate at all is refused here, as it would be by either method.
     problem._objectives(np.zeros((1, len(problem.options)), dtype=int))
     try:

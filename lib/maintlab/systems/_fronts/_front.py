@@ -25,6 +25,19 @@ def nondominated(cost: np.ndarray, value: np.ndarray) -> np.ndarray:
     return order[last_at_its_cost]
 
 
+def distinct(cost: np.ndarray, value: np.ndarray, cost_step: float, step: float) -> np.ndarray:
+    """As `nondominated`, without points that save or gain less than these shares on another."""
+    kept: list[int] = []
+    same_cost = -np.inf
+    for i in nondominated(cost, value):
+        if cost[i] <= same_cost:
+            kept[-1] = i
+        elif not kept or value[i] < value[kept[-1]] * (1 - step):
+            kept.append(i)
+            same_cost = cost[i] + cost_step * abs(cost[i])
+    return np.array(kept)
+
+
 def best_within(front_cost: np.ndarray, front_value: np.ndarray, cost: np.ndarray) -> np.ndarray:
     """The least value that a front, cheapest first, reaches for each cost; infinity if none."""
     return np.append(np.inf, front_value)[np.searchsorted(front_cost, cost, side="right")]
@@ -39,7 +52,8 @@ class Front(Result):
     table
         A row per schedule, cheapest first: ``cost``, ``unavailability``, each component's PM
         interval in base intervals (0 for no PM) under its name, and under ``name.part`` the part
-        of each that has alternatives. Of schedules that tie on both objectives, one is listed.
+        of each that has alternatives. For downtime, ``name.offset`` is the time by which its PMs
+        are delayed. Of schedules that tie on both objectives, one is listed.
     exact
         Whether it is proven that no feasible schedule beats any row, and that no point is missing.
     method
@@ -72,7 +86,9 @@ class Front(Result):
             raise InputError(f"no schedule {missed}")
         row, names = rows.iloc[0 if budget is None else -1], self.problem.options
         parts = {name: row[f"{name}.part"] for name in names if f"{name}.part" in row}
-        return evaluate(self.problem, {name: int(row[name]) for name in names}, parts=parts)
+        offsets = {name: row.get(f"{name}.offset", 0) for name in names}
+        multiples = {name: int(row[name]) for name in names}
+        return evaluate(self.problem, multiples, parts=parts, offsets=offsets)
 
     def dominating(self, schedule: Schedule) -> pd.DataFrame:
         """The rows that are better than `schedule` on one objective and no worse on the other."""
@@ -117,7 +133,7 @@ class EvolvedFront(Front):
     history
         A row for each schedule that was ever among the best so far: ``cost``, ``unavailability``,
         the generation in which it was ``found``, and that in which it was ``beaten`` (infinity if
-        it never was).
+        it never was). Downtimes are estimates here, typically within 1%.
     generations
         How many there were; the random first population is generation 1.
     """

@@ -57,7 +57,7 @@ def nsga2(
     with progress("NSGA-II", generations, "generation") as bar:
         for generation in range(1, generations + 1):
             children = genes.breed(parents, *rates) if generation > 1 else genes.sample(size)
-            new = np.column_stack([*problem._objectives(children), np.full(size, generation)])
+            new = np.column_stack([*problem._scores(children), np.full(size, generation)])
             parents, scores = np.vstack([children, parents]), np.vstack([new, scores])
             fittest = _fittest(scores[:, :2], size)
             parents, scores = parents[fittest], scores[fittest]

@@ -20,10 +20,13 @@ from maintlab._checks import InputError
 from maintlab._display import Result
 from maintlab._networks import name_list, named
 from maintlab._plotting import Axes
+from maintlab._warnings import warn
 from maintlab.fault_trees import FaultTree
+from maintlab.systems._model._components import Component
 from maintlab.systems._model._periodic import whole_intervals
 
-_MAX_OPTIONS = 1_000_000
+MAX_OPTIONS = 200_000  # that `pm_problem` works out
+_MAX_GIVEN = 1_000_000
 OBJECTIVES = ["cost", "unavailability"]
 
 
@@ -41,15 +44,19 @@ class Option:
         The resulting probability of each of the component's basic events.
     part
         The part's name, if the component has several.
+    offset
+        The time by which every PM is delayed.
     """
 
     multiple: int
     cost: float
     events: Mapping[str, float]
     part: str = ""
+    offset: float = 0.0
 
     def __post_init__(self) -> None:
         _checks.fields(self, _checks.number, "cost")
+        _checks.fields(self, _checks.non_negative, "offset")
         _checks.instance("part", self.part, str)
         multiple = _checks.whole("multiple", self.multiple, at_least=0)
         given = named("events", self.events)
@@ -92,10 +99,10 @@ class Problem(Result):
         if not options:
             raise InputError("options must name at least one component")
         for name, given in options.items():
-            if name in OBJECTIVES or name.endswith(".part"):
+            if name in OBJECTIVES or name.endswith((".part", ".offset")):
                 raise InputError(f"{name!r} is a column of a front's table; rename that component")
-            given = options[name] = _checks.each(f"options[{name!r}]", given, Option, _MAX_OPTIONS)
-            if len({(x.part, x.multiple) for x in given}) < len(given):
+            given = options[name] = _checks.each(f"options[{name!r}]", given, Option, _MAX_GIVEN)
+            if len({(x.part, x.multiple, x.offset) for x in given}) < len(given):
                 raise InputError(f"two options of {name} have the same part and multiple")
             events = set(given[0].events)
             if any(set(x.events) != events for x in given) or events & covered:
@@ -114,7 +121,7 @@ class Problem(Result):
         _checks.store(self, options=options)
 
     def __repr__(self) -> str:
-        return f"Problem({len(self.options)} components, {_rough(self.feasible_count)} schedules)"
+        return f"Problem({len(self.options)} components, {rough(self.feasible_count)} schedules)"
 
     @property
     def feasible_count(self) -> int:
@@ -141,17 +148,29 @@ class Problem(Result):
 
     def _objectives(self, choices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Cost and unavailability of schedules, each a row of option numbers."""
+        return self._costs(choices), self._unavailabilities(choices)
+
+    def _scores(self, choices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What a search goes by: the objectives, or a quicker estimate of them."""
+        return self._objectives(choices)
+
+    def _costs(self, choices: np.ndarray) -> np.ndarray:
+        cost = np.full(len(choices), self.fixed_cost)
+        for column, (costs, _) in zip(choices.T, self._arrays, strict=True):
+            cost += costs[column]
+        return cost
+
+    def _unavailabilities(self, choices: np.ndarray) -> np.ndarray:
         tree = self.tree
         measure = tree.probability if self.method == "exact" else tree.esary_proschan
-        cost, result = np.full(len(choices), self.fixed_cost), np.empty(len(choices))
-        step = max(1, min(4096, 20_000_000 // tree.diagram.size))
+        result = np.empty(len(choices))
+        step = max(1, min(4096, 20_000_000 // (tree.diagram.size or 1)))
         for start in range(0, len(choices), step):
             rows, u = slice(start, start + step), dict[str, np.ndarray]()
-            for column, (costs, events) in zip(choices[rows].T, self._arrays, strict=True):
-                cost[rows] += costs[column]
+            for column, (_, events) in zip(choices[rows].T, self._arrays, strict=True):
                 u |= {event: values[column] for event, values in events.items()}
             result[rows] = measure(events=u)
-        return cost, result
+        return result
 
     def _table(self, choices: np.ndarray) -> pd.DataFrame:
         columns: dict[str, Any] = dict(zip(OBJECTIVES, self._objectives(choices), strict=True))
@@ -159,6 +178,8 @@ class Problem(Result):
             columns[name] = np.array([x.multiple for x in given])[column]
             if any(x.part for x in given):
                 columns[f"{name}.part"] = np.array([x.part for x in given])[column]
+            if any(x.offset for x in given):
+                columns[f"{name}.offset"] = np.array([x.offset for x in given])[column]
         return pd.DataFrame(columns)
 
     def _summary(self) -> dict[str, Any]:
@@ -166,12 +187,13 @@ class Problem(Result):
             "components": len(self.options),
             "base interval": self.interval,
             "mission time": self.mission_time,
-            "feasible schedules": _rough(self.feasible_count),
+            "feasible schedules": rough(self.feasible_count),
             "unavailability": self.method,
         }
 
 
-def _rough(count: int) -> str:
+def rough(count: int) -> str:
+    """A count of schedules, however large."""
     return f"{count:,}" if count < 10**16 else f"{Decimal(count):.3e}"
 
 
@@ -181,6 +203,7 @@ class Schedule(Result):
 
     `multiples` holds each PM interval in base intervals (0 for no PM), and `parts` the part chosen
     for each component that has alternatives. `interval` and `mission_time` are the problem's.
+    `offsets` holds the time by which a component's PMs are delayed, if they are.
     """
 
     cost: float
@@ -189,11 +212,18 @@ class Schedule(Result):
     parts: Mapping[str, str]
     interval: float = field(default=1.0, repr=False, compare=False)
     mission_time: float = field(default=math.inf, repr=False, compare=False)
+    offsets: Mapping[str, float] = field(default_factory=dict, repr=False)
+
+    @property
+    def intervals(self) -> dict[str, float]:
+        """The time between PMs of each component that has any, as `downtime` takes it."""
+        return {name: x * self.interval for name, x in self.multiples.items() if x}
 
     def __str__(self) -> str:
-        """The thesis's notation, such as ``af(8) fm.fm_3(4)``."""
+        """The thesis's notation, such as ``af(8) fm.fm_3(4)``, and ``+5`` for an offset of 5."""
         return " ".join(
             f"{name}{'.' + self.parts[name] if name in self.parts else ''}({multiple})"
+            + (f"+{self.offsets[name]:g}" if name in self.offsets else "")
             for name, multiple in self.multiples.items()
         )
 
@@ -209,7 +239,11 @@ class Schedule(Result):
 
 
 def evaluate(
-    problem: Problem, multiples: Mapping[str, int], *, parts: Mapping[str, str] | None = None
+    problem: Problem,
+    multiples: Mapping[str, int],
+    *,
+    parts: Mapping[str, str] | None = None,
+    offsets: Mapping[str, float] | None = None,
 ) -> Schedule:
     """The cost and unavailability of one schedule.
 
@@ -219,12 +253,18 @@ def evaluate(
         Each component's PM interval, in base intervals. One that has no choice may be left out.
     parts
         The parts chosen. By default each component has its first, the fitted one.
+    offsets
+        The delays chosen, among those of the problem's options. By default there are none.
     """
     options = _checks.instance("problem", problem, Problem).options
     multiples, parts = named("multiples", multiples), named("parts", {} if parts is None else parts)
-    if unknown := [name for name in (*multiples, *parts) if name not in options]:
+    offsets = named("offsets", {} if offsets is None else offsets)
+    if unknown := [name for name in (*multiples, *parts, *offsets) if name not in options]:
         raise InputError(f"unknown component {unknown[0]!r}; components: {name_list(options)}")
-    row = [_find(name, x, parts.get(name), multiples.get(name)) for name, x in options.items()]
+    row = [
+        _find(name, given, parts.get(name), multiples.get(name), offsets.get(name, 0))
+        for name, given in options.items()
+    ]
     cost, unavailability = problem._objectives(np.array([row]))
     chosen = {name: options[name][number] for name, number in zip(options, row, strict=True)}
     return Schedule(
@@ -234,16 +274,35 @@ def evaluate(
         {name: option.part for name, option in chosen.items() if option.part},
         problem.interval,
         problem.mission_time,
+        {name: option.offset for name, option in chosen.items() if option.offset},
     )
 
 
-def _find(name: str, options: Sequence[Option], part: str | None, multiple: int | None) -> int:
+def _find(
+    name: str, options: Sequence[Option], part: str | None, multiple: int | None, offset: float
+) -> int:
     known = dict.fromkeys(option.part for option in options)
     part = options[0].part if part is None else _checks.one_of(f"the part of {name}", part, known)
-    allowed = {x.multiple: number for number, x in enumerate(options) if x.part == part}
-    if multiple is None and len(allowed) == 1:
-        return next(iter(allowed.values()))
+    allowed = dict.fromkeys(x.multiple for x in options if x.part == part)
     low, high = min(allowed), max(allowed)
+    if multiple is None and low == high:
+        multiple = low
     label = f"the multiple of {name}{'.' * bool(part)}{part}"
     multiple = _checks.whole(label, multiple, at_least=low, at_most=high)
-    return allowed[_checks.one_of(label, multiple, allowed)]
+    chosen = part, _checks.one_of(label, multiple, allowed)
+    offsets = {x.offset: k for k, x in enumerate(options) if (x.part, x.multiple) == chosen}
+    offset = _checks.non_negative(label := f"the offset of {name}", offset)
+    nearest = next((x for x in offsets if math.isclose(x, offset)), offset)
+    return offsets[_checks.one_of(label, nearest, offsets)]
+
+
+def expert_multiple(c: Component, interval: float, mission: float) -> int:
+    """The multiple that an expert has laid down (constraint C3), or 0."""
+    if not c.expert_interval:
+        return 0
+    if not (fixed := int(whole_intervals(min(c.expert_interval, mission), interval))):
+        warn(
+            f"the expert interval of {c.name}, {c.expert_interval:g}, is shorter than the base "
+            f"interval, {interval:g}, and is set aside (constraint C3)"
+        )
+    return fixed

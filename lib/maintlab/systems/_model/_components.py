@@ -16,7 +16,7 @@ from maintlab._checks import InputError, shown
 from maintlab._networks import ModelError, errors_in, name_list, named
 from maintlab.hazards import Lifetime, as_lifetime
 from maintlab.systems._model import _logic
-from maintlab.systems._model._periodic import ImperfectPM, PerfectPM, whole_intervals
+from maintlab.systems._model._periodic import ImperfectPM, PerfectPM, Repair, whole_intervals
 
 DEVIATION = re.compile(r"(?P<kind>\w+)-(?P<port>\w+)(?P<parameter>-\w+)?")
 
@@ -39,6 +39,11 @@ class Part:
         lifetimes.
     name
         Needed if the component has alternatives.
+    repair
+        For downtime. An `ImperfectPM` may state it instead. Without either, a failure lasts until
+        the next PM.
+    hidden
+        For downtime: the modes that go unnoticed until the next PM.
     """
 
     failures: Mapping[str, Any] = field(default_factory=dict)
@@ -47,6 +52,8 @@ class Part:
     unit_cost: float = 0.0
     mttf: float | None = None
     name: str = ""
+    repair: Repair | None = None
+    hidden: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         failures = named("failures", self.failures)
@@ -65,7 +72,18 @@ class Part:
         _checks.instance("name", self.name, str)
         _checks.fields(self, _checks.number, "unit_cost")
         mttf = None if self.mttf is None else _checks.positive("mttf", self.mttf)
-        _checks.store(self, failures=failures, mttf=mttf)
+        hidden = _checks.each("hidden", self.hidden, str)
+        _checks.store(self, failures=failures, mttf=mttf, hidden=hidden)
+        for mode in hidden:
+            if not isinstance(failures.get(mode), Lifetime):
+                message = f"only a failure mode with a lifetime can be hidden; {mode!r} is not one"
+                raise ModelError(message, "failures", mode)
+        if self.repair is not None:
+            _checks.instance("repair", self.repair, Repair)
+            for key in ("time", "cost"):
+                if len({getattr(self.repair, key), getattr(self.pm, f"repair_{key}", 0)} - {0}) > 1:
+                    message = f"the repair's {key} differs from the PM's repair_{key}; give one"
+                    raise ModelError(message, "repair")
 
     @cached_property
     def mean_life(self) -> float:
@@ -88,6 +106,14 @@ class Part:
     @property
     def _lifetimes(self) -> list[Lifetime]:
         return [model for model in self.failures.values() if isinstance(model, Lifetime)]
+
+    @cached_property
+    def _repair(self) -> Repair | None:
+        """Wherever it is stated."""
+        if not isinstance(self.pm, ImperfectPM):
+            return self.repair
+        own = self.repair or Repair(0)
+        return Repair(own.time or self.pm.repair_time, own.cost or self.pm.repair_cost)
 
     def _unavailability(self, time: float, interval: float) -> dict[str, float | None]:
         """Of each mode. The time spent in PM is shared among the modes, so that it counts once."""

@@ -2,26 +2,27 @@
 
 import dataclasses
 import os
+from collections.abc import Collection
 from typing import Any
 
 from maintlab import _checks, fault_trees, tables
 from maintlab._checks import InputError
 from maintlab._networks import errors_in
 from maintlab.fault_trees import FaultTree
-from maintlab.hazards import Weibull
+from maintlab.hazards import Lifetime, Weibull
 from maintlab.systems._model import _yaml
 from maintlab.systems._model._components import Component, Part
-from maintlab.systems._model._periodic import ImperfectPM, PerfectPM, delayed_weibull
+from maintlab.systems._model._periodic import ImperfectPM, PerfectPM, Repair, delayed_weibull
 from maintlab.systems._model._system import System
 from maintlab.systems._model._yaml import Value
 
-VERSION = 1
-_SYSTEM_TEXTS = ("name", "top", "loops")
+VERSION = 2
+_SYSTEM_TEXTS = ("name", "top", "loops", "measure")
 _SYSTEM_NUMBERS = ("interval", "mission_time", "fixed_cost")
 _POLICIES = {"perfect_pm": PerfectPM, "imperfect_pm": ImperfectPM}
-_PART_KEYS = ("failures", *_POLICIES, "unit_cost", "mttf")
+_PART_KEYS = ("failures", *_POLICIES, "repair", "unit_cost", "mttf")
 _COMPONENT_KEYS = ("label", "inputs", "logic", "part", "alternatives", "expert_interval")
-_FAILURE_KEYS = ("shape", "scale", "location", "rate", "probability")
+_FAILURE_KEYS = ("shape", "scale", "location", "rate", "probability", "hidden")
 _FAILURE_MODELS = {
     ("scale", "shape"): Weibull,
     ("location", "scale", "shape"): delayed_weibull,
@@ -52,14 +53,20 @@ def read_system(path: str | os.PathLike[str]) -> System:
 
 
 def _system(file: Value) -> System:
-    if (version := file.mapping().get("version")) and version.number(_checks.whole) > VERSION:
-        raise version.error(
-            f"this maintlab reads format version {VERSION}, not {version.text()}; upgrade maintlab"
+    stated = file.mapping().get("version")
+    version = stated.number(_checks.whole) if stated else 1
+    if stated and version > VERSION:
+        raise stated.error(
+            f"this maintlab reads up to format version {VERSION}, not {stated.text()}; "
+            "upgrade maintlab"
         )
     keys = ("version", *_SYSTEM_TEXTS, *_SYSTEM_NUMBERS, "components", "connections")
     entries = file.mapping(keys, required=("top", "components"))
     settings: dict[str, Any] = {key: entries[key].text() for key in _SYSTEM_TEXTS if key in entries}
     settings |= {key: entries[key].number() for key in _SYSTEM_NUMBERS if key in entries}
+    if "measure" in entries and version == 1:
+        raise entries["measure"].error("measure needs the line 'version: 2'")
+    settings.setdefault("measure", "thesis" if version == 1 else "downtime")
     components = [_component(value) for value in entries["components"].mapping().values()]
     connections = entries["connections"].texts() if "connections" in entries else []
     with file.locating_errors():
@@ -99,29 +106,52 @@ def _part(value: Value, default: Part) -> Part:
     if failures := entries.get("failures"):
         if isinstance(failures.content, dict):
             changes["failures"] = {mode: _failure(x) for mode, x in failures.content.items()}
+            changes["hidden"] = [
+                mode for mode, x in failures.content.items() if _is_hidden(x, default)
+            ]
         else:
             changes["failures"] = dict.fromkeys(failures.texts())
+    if "repair" in entries:
+        changes["repair"] = _policy(entries["repair"], Repair)
+    # An imperfect PM need not state a repair time if the repair does, or no failure is revealed.
+    hidden = changes.get("hidden", default.hidden)
+    modes = changes.get("failures", default.failures)
+    revealed = [x for x, model in modes.items() if isinstance(model, Lifetime) and x not in hidden]
+    implied = changes.get("repair", default.repair) or (hidden and not revealed)
     for key in _POLICIES:
         if key in entries:
             if "pm" in changes:
                 raise entries[key].error("give perfect_pm or imperfect_pm, not both")
-            changes["pm"] = _policy(entries[key], _POLICIES[key])
+            changes["pm"] = _policy(
+                entries[key], _POLICIES[key], ["repair_time"] if implied else []
+            )
     with value.locating_errors():
         return dataclasses.replace(default, **changes)
 
 
-def _policy(value: Value, policy: Any) -> PerfectPM | ImperfectPM:
-    defaults = {field.name: field.default for field in dataclasses.fields(policy)}
+def _policy(value: Value, policy: Any, optional: Collection[str] = ()) -> Any:
+    """A dataclass of numbers. Those that are `optional` are 0 by default."""
+    fields = dataclasses.fields(policy)
+    defaults = {x.name: 0 if x.name in optional else x.default for x in fields}
     required = [key for key, default in defaults.items() if default is dataclasses.MISSING]
     numbers = {key: x.number() for key, x in value.mapping(defaults, required).items()}
     with value.locating_errors():
-        return policy(**numbers)
+        return policy(**defaults | numbers)
+
+
+def _is_hidden(failure: Value, fitted: Part) -> bool:
+    """Unless it says otherwise, an alternative's lifetime is hidden if the fitted part's is."""
+    entries = failure.mapping()
+    if "hidden" in entries:
+        return entries["hidden"].flag()
+    return failure.key in fitted.hidden and bool(entries) and "probability" not in entries
 
 
 def _failure(value: Value) -> Any:
     if value.content and isinstance(value.content, str):
         raise value.error(f"say what {value.key} has: {{probability: ...}} or {{rate: ...}}")
-    numbers = {key: x.number() for key, x in value.mapping(_FAILURE_KEYS).items()}
+    entries = value.mapping(_FAILURE_KEYS)
+    numbers = {key: x.number() for key, x in entries.items() if key != "hidden"}
     model: Any = _FAILURE_MODELS.get(tuple(sorted(numbers)))
     if model is None:
         raise value.error(

@@ -104,12 +104,16 @@ def improvement_factor(probabilities: Sequence[float], improvements: Sequence[fl
 
 @dataclass(frozen=True)
 class PerfectPM:
-    """Each PM makes the component as good as new, at a `cost`. A failure is never repaired."""
+    """Each PM makes the component as good as new, at a `cost`.
+
+    In the thesis's measure a failure is never repaired. Only downtime knows a PM's `duration`.
+    """
 
     cost: float
+    duration: float = 0.0
 
     def __post_init__(self) -> None:
-        _checks.fields(self, _checks.non_negative, "cost")
+        _checks.fields(self, _checks.non_negative, "cost", "duration")
 
     def unavailability(self, lifetime: Any, time: ArrayLike, *, interval: float) -> Any:
         """The probability of having failed by `time` (equation 4.16)."""
@@ -158,6 +162,17 @@ class ImperfectPM:
         """The mean cost of PMs and repairs up to `time` (equation 4.44, without the unit cost)."""
         failures = expected_failures(lifetime, time, interval=interval, age_factor=self.age_factor)
         return self.cost * whole_intervals(time, interval) + self.repair_cost * failures
+
+
+@dataclass(frozen=True)
+class Repair:
+    """A minimal repair, with or without PM: it takes a fixed `time` and has a `cost`."""
+
+    time: float
+    cost: float = 0.0
+
+    def __post_init__(self) -> None:
+        _checks.fields(self, _checks.non_negative, "time", "cost")
 
 
 def _times(time: ArrayLike) -> np.ndarray:

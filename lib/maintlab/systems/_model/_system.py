@@ -8,6 +8,7 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from maintlab import _checks, _plotting
@@ -17,7 +18,9 @@ from maintlab._networks import MAX_GATES, ModelError, errors_in, name_list, name
 from maintlab.fault_trees import FaultTree
 from maintlab.systems._model._components import DEVIATION, Component
 from maintlab.systems._model._logic import Expression, parse
+from maintlab.systems._model._periodic import PerfectPM
 from maintlab.systems._model._synthesis import synthesise
+from maintlab.systems._model._timeline import Timeline
 
 ENVIRONMENT = "environment"
 _PLACED = re.compile(r"(?P<kind>\w+)-(?P<component>[\w-]+)\.(?P<port>\w+)(?P<parameter>-\w+)?")
@@ -43,6 +46,10 @@ class System(Result):
     loops
         The state of a loop that nothing else decides: ``"working"`` for a return line or a control
         loop, ``"failed"`` for a ring main, which cannot supply itself.
+    measure
+        What unavailability means. ``"downtime"`` is the share of the mission for which the system
+        is down. ``"thesis"`` is the top event's probability from one figure for each failure mode,
+        as in `PerfectPM` and `ImperfectPM`.
     """
 
     components: Sequence[Component]
@@ -54,6 +61,7 @@ class System(Result):
     mission_time: float | None = None
     fixed_cost: float = 0.0
     loops: str = "working"
+    measure: str = "thesis"
 
     def __post_init__(self) -> None:
         components = _checks.each("components", self.components, Component, MAX_GATES)
@@ -69,6 +77,15 @@ class System(Result):
             if getattr(self, setting) is not None:
                 _checks.fields(self, _checks.positive, setting)
         self._top_causes(self.top)
+        if _checks.one_of("measure", self.measure, ("thesis", "downtime")) == "thesis":
+            for c in self.components:
+                for x in (c.part, *c.alternatives):
+                    if x.repair or x.hidden or (isinstance(x.pm, PerfectPM) and x.pm.duration):
+                        raise ModelError(
+                            f"{c.name}: a repair, a hidden failure or a perfect PM's duration "
+                            "needs the measure 'downtime', which is that of 'version: 2'",
+                            *("components", c.name),
+                        )
 
     def __repr__(self) -> str:
         return f"System({self.name!r}: {len(self.components)} components, top event {self.top})"
@@ -98,8 +115,13 @@ class System(Result):
         events: dict[str, Any] = {}
         for c in self.components:
             u = {mode: x if isinstance(x, float) else None for mode, x in c.part.failures.items()}
-            if time is not None:
-                u = c.part._unavailability(time, intervals.get(c.name, math.inf))
+            every = intervals.get(c.name, math.inf)
+            if time is not None and self.measure == "thesis":
+                u = c.part._unavailability(time, every)
+            elif time is not None:
+                every = _checks.number("interval", every, above=0, infinite=True)
+                curves = Timeline(c.part, time or 1.0, every).at(np.array([time]))
+                u |= {mode: float(curve[0]) for mode, curve in curves.items()}
             events |= {f"{c.name}.{mode}": value for mode, value in u.items()}
         causes = self._top_causes(top)
         top = top.strip()
@@ -120,6 +142,11 @@ class System(Result):
         from maintlab.systems import plots
 
         return plots.schematic(self, ax=ax)
+
+    @cached_property
+    def _structure(self) -> FaultTree:
+        """The tree, for callers that bring their own probabilities."""
+        return self.fault_tree(time=0)
 
     @cached_property
     def _by_name(self) -> dict[str, Component]:

@@ -51,6 +51,12 @@ class Value:
         with self.locating_errors():
             return check(self.key, float(text))
 
+    def flag(self) -> bool:
+        """The value as true or false."""
+        if (text := self.text().lower()) not in ("true", "false", "yes", "no"):
+            raise self.error(f"{self.key} must be true or false; got {shown(self.text())}")
+        return text in ("true", "yes")
+
     def texts(self) -> list[str]:
         """A list of single values. One value counts as a list of one."""
         if isinstance(self.content, dict):
