@@ -73,12 +73,11 @@ def test_events_without_probabilities_still_give_cut_sets(read):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("and>", "xor>", "line 7: <xor> is not supported"),
-        ('<event name="NO"/>', '<not><event name="NO"/></not>', "line 7: <not> is not supported"),
-        ('<event name="NO"/>', '<house-event name="h"/>', "line 7: <house-event> is not"),
-        ('<float value="1e-5"/>', "<exponential/>", "line 12: <exponential> is not"),
-        ("<model-data>", '<model-data><define-CCF-group name="c"/>', "line 14: <define-CCF-group>"),
-        ('gate name="top"', 'gate name="top" role="private"', 'line 6: role="private"'),
+        ("and>", "inhibit>", "line 7: <inhibit> is not supported"),
+        ('<event name="NO"/>', '<house-event name="h"/>', "line 7: house event 'h' is not"),
+        ('<float value="1e-5"/>', "<exponential/>", "line 12: <exponential> takes .rate time"),
+        ("<model-data>", '<model-data><define-CCF-group name="c"/>', "line 14: a group needs"),
+        ('gate name="top"', 'gate name="top" role="secret"', "line 6: role must be"),
         ('<gate name="vote"', '<gate name="veto"', "line 7: gate 'veto' is not defined"),
         ('<gate name="vote"', '<gate name="a"', "line 7: gate 'a' is not defined"),
         ('<event name="b"', '<event name="c"', "line 10: event 'c' is not defined"),
@@ -86,10 +85,10 @@ def test_events_without_probabilities_still_give_cut_sets(read):
         ('event name="b"><', 'event name="a"><', "line 17: 'a' is already defined on line 16"),
         ('min="2"', 'min="4"', "line 10: gate 'vote': minimum must be"),
         (' min="2"', "", "line 10: <atleast> needs a min"),
-        ("1e-5", "0,5", "line 12: the probability of 'NO' .* got '0,5'"),
+        ("1e-5", "0,5", "line 12: value must be a number; got '0,5'"),
         ("1e-5", "nan", "line 12: the probability of 'NO'"),
-        ('<int value="1"/>', '<int value="1"/><int value="0"/>', "line 15: .* more than one value"),
-        ("</or>", "</or><or/>", "line 6: gate 'top' needs exactly one formula"),
+        ('<int value="1"/>', '<int value="1"/><int value="0"/>', "line 15: .* exactly one value"),
+        ("</or>", "</or><or/>", "line 6: <define-gate> needs exactly one formula"),
         ("</or>", "", "line 8, column 7: not valid XML: mismatched tag"),
         ("opsa-mef>", "model>", "line 3: an Open-PSA file starts with <opsa-mef>"),
         ("DOCTYPE opsa-mef", 'DOCTYPE opsa-mef [<!ENTITY p "0.1">]', "line 2: XML entities"),
@@ -112,7 +111,7 @@ def test_a_runaway_chain_of_gates_is_refused(read):
 
 
 def test_an_oversized_file_is_refused(read, monkeypatch):
-    monkeypatch.setattr(fault_trees._open_psa, "MAX_CHARACTERS", 100)
+    monkeypatch.setattr(fault_trees._xml, "MAX_CHARACTERS", 100)
     with pytest.raises(InputError, match="more than 100 characters"):
         read(TREE)
 

@@ -128,7 +128,7 @@ def test_a_tree_prints_briefly():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: Gate("xor", ["a"]), "kind must be one of"),
+        (lambda: Gate("nand", ["a"]), "kind must be one of"),
         (lambda: Gate("or", "ab"), "inputs must be a list of str with 1 to .* got .ab."),
         (lambda: Gate("or", []), "inputs must be a list of str with 1 to"),
         (lambda: Gate("or", ["a", 7]), r"inputs\[1\] must be of type str; got 7"),

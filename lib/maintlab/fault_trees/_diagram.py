@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any
 
 from maintlab._networks import TooLarge, deep_recursion
-from maintlab.fault_trees._gates import Gate
+from maintlab.fault_trees._gates import NEGATIONS, Gate
 
 MAX_NODES = 1_000_000
 NEVER, ALWAYS = 0, 1
@@ -144,7 +144,14 @@ def build(top: str, gates: Mapping[str, Gate]) -> Diagram:
     functions = {event: builder.manager.var(event) for event in builder.order}
     with deep_recursion():
         for name, gate in gates.items():
-            functions[name] = builder.at_least(gate.minimum, (functions[x] for x in gate.inputs))
+            inputs = [functions[x] for x in gate.inputs]
+            if gate.kind in NEGATIONS:
+                odd = builder.always if gate.kind == "not" else builder.never
+                for x in inputs:
+                    odd = builder.choose(x, -odd, odd)
+                functions[name] = odd
+            else:
+                functions[name] = builder.at_least(gate.minimum, inputs)
         return builder.diagram(functions[top])
 
 

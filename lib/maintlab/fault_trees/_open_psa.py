@@ -1,197 +1,205 @@
-"""Fault trees in the Open-PSA Model Exchange Format: and, or and atleast over fixed probabilities.
+"""Fault trees in the Open-PSA Model Exchange Format.
 
-Anything else that could change the answer is refused by name. Labels and attributes are skipped.
+Event trees are skipped with a note. Anything else that is not understood, and could change the
+answer, is refused by name.
 """
 
-import codecs
 import os
-import re
-from contextlib import suppress
-from dataclasses import dataclass, field
-from pathlib import Path
-from xml.parsers.expat import ErrorString
+from collections.abc import Sequence
 
-from maintlab import _checks, tables
+from maintlab import _checks
 from maintlab._checks import InputError, shown
-from maintlab._networks import ModelError, errors_in, name_list
+from maintlab._networks import MAX_EVENTS, ModelError, deep_recursion, errors_in, name_list
+from maintlab._warnings import a_few, warn
+from maintlab.fault_trees._expressions import Expressions
+from maintlab.fault_trees._failure_models import FailureModel
 from maintlab.fault_trees._gates import Gate, bottom_up
 from maintlab.fault_trees._tree import FaultTree
+from maintlab.fault_trees._xml import Element, Names, parse
 
-MAX_CHARACTERS = 20_000_000
-MAX_NESTING = 100
+_Path = str | os.PathLike[str]
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
-_REFERENCES = {"gate": "gate", "basic-event": "basic event", "event": "event"}
-_DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
+_EVENT_TREES = ("define-event-tree", "define-initiating-event", "define-rule")
+_EVENTS = ("gate", "basic-event", "house-event")
+_CONNECTIVES = ("and", "or", "atleast", "not", "xor", "nand", "nor", "iff", "imply", "cardinality")
 
 
-@dataclass
-class _Element:
-    tag: str
-    attributes: dict[str, str]
-    line: int
-    children: list["_Element"] = field(default_factory=list)
+def read(
+    path: _Path | Sequence[_Path], top: str | None = None, mission_time: float | None = None
+) -> FaultTree:
+    """The fault tree in an Open-PSA XML file, or in a list of files that make one model.
 
-    def error(self, message: str) -> InputError:
-        return InputError(f"line {self.line}: {message}")
-
-    def unsupported(self, allowed: str) -> InputError:
-        return self.error(f"<{self.tag}> is not supported here; use {allowed}")
-
-    def get(self, attribute: str) -> str:
-        if not (value := self.attributes.get(attribute, "").strip()):
-            raise self.error(f"<{self.tag}> needs a {attribute} attribute")
-        return value
-
-    def number(self, attribute: str) -> float | str:
-        """The attribute as a float if it is one, so that a check can quote it if not."""
-        text = self.get(attribute)
-        try:
-            return float(text)
-        except ValueError:
-            return text
-
-
-def read(path: str | os.PathLike[str], top: str | None = None) -> FaultTree:
-    """The tree in an Open-PSA XML file: under `top`, or under the one gate that no other uses."""
-    text = _text(path)
-    with errors_in(path):
-        if str(path).lower().endswith((".yaml", ".yml")):
-            raise InputError("this is YAML, not Open-PSA XML; systems.read_fault_tree reads it")
-        return _Model(_parse(text)).tree(top)
-
-
-def _text(path: str | os.PathLike[str]) -> str:
-    """The file's text. A byte-order mark outranks the declaration, which editors leave stale."""
-    encoding = None
-    with suppress(OSError, TypeError, ValueError, LookupError):  # read_text reports these
-        with Path(path).expanduser().open("rb") as file:
-            declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", file.read(200))
-        if declared and not codecs.lookup(declared[1].decode()).name.startswith(("utf", "ascii")):
-            encoding = declared[1].decode()
-    text = tables.read_text(path, encoding=encoding)
-    return _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text)
-
-
-def _parse(text: str) -> _Element:
-    from defusedxml import DefusedXmlException
-    from defusedxml.ElementTree import DefusedXMLParser, ParseError
-
-    if len(text) > MAX_CHARACTERS:
-        raise InputError(f"the file has more than {MAX_CHARACTERS:,} characters")
-    stack = [_Element("", {}, 0)]
-
-    class Target:
-        def start(self, tag: str, attributes: dict[str, str]) -> None:
-            element = _Element(tag.rpartition("}")[2], attributes, expat.CurrentLineNumber)
-            if len(stack) > MAX_NESTING:
-                raise element.error(f"elements are nested more than {MAX_NESTING} deep")
-            if element.tag not in ("label", "attributes") or len(stack) == 1:
-                stack[-1].children.append(element)
-            stack.append(element)
-
-        def end(self, _tag: str) -> None:
-            stack.pop()
-
-    parser = DefusedXMLParser(target=Target())
-    expat = parser.parser
-    try:
-        parser.feed(text)
-        parser.close()
-    except DefusedXmlException:
-        raise InputError(
-            f"line {expat.CurrentLineNumber}: XML entities are not supported; write their text out"
-        ) from None
-    except ParseError as error:
-        line, column = error.position
-        raise InputError(
-            f"line {line}, column {column + 1}: not valid XML: {ErrorString(error.code)}"
-        ) from None
-    return stack[0].children[0]
+    Parameters
+    ----------
+    top
+        The top gate. By default, the one gate that no other uses.
+    mission_time
+        The value of ``<system-mission-time/>``, in the unit of the files' rates. If they need it
+        and it is not given, it is 8,760, a year in hours, with a warning.
+    """
+    paths: list = list(path) if _checks.is_list(path) else [path]  # type: ignore[arg-type]
+    if not paths:
+        raise InputError("path must be a file or a list of files; got an empty list")
+    if mission_time is not None:
+        mission_time = _checks.amount("mission_time", mission_time)
+    model = _Model(mission_time)
+    for root in map(parse, paths):
+        if root.tag != "opsa-mef":
+            raise root.error(f"an Open-PSA file starts with <opsa-mef>; got <{root.tag}>")
+        model.collect(root)
+    with deep_recursion():
+        model.interpret()
+    with errors_in(a_few(paths)):
+        tree = model.tree(top)
+    for note, element in model.expressions.notes.items():
+        warn(f"{element.place}: {note}")
+    return tree
 
 
 class _Model:
-    """The definitions in a file."""
+    """The definitions in some files. They may come in any order, so all are collected first."""
 
-    def __init__(self, root: _Element) -> None:
-        if root.tag != "opsa-mef":
-            raise root.error(f"an Open-PSA file starts with <opsa-mef>; got <{root.tag}>")
+    def __init__(self, mission_time: float | None) -> None:
+        self.names, self.expressions = Names(), Expressions(mission_time)
+        self.groups: dict[Element, list[str]] = {}
         self.gates: dict[str, Gate] = {}
         self.events: dict[str, float | None] = {}
-        self.definitions: dict[str, _Element] = {}
-        self.references: list[_Element] = []
-        self._collect(root)
+        self.models: dict[str, FailureModel] = {}
 
-    def tree(self, top: str | None) -> FaultTree:
-        for reference in self.references:
-            name, tag = reference.get("name"), reference.tag
-            if not (
-                (name in self.gates and tag != "basic-event")
-                or (name in self.events and tag != "gate")
-            ):
-                raise reference.error(f"{_REFERENCES[tag]} {name!r} is not defined")
+    def collect(self, container: Element, inherited: str = "public") -> None:
+        for element in container.children:
+            if (role := element.attributes.get("role", inherited)) not in ("public", "private"):
+                raise element.error(f"role must be public or private; got {shown(role)}")
+            private = role == "private"
+            if element.tag in _CONTAINERS:
+                self.collect(element, role)
+            elif element.tag in ("define-gate", "define-basic-event", "define-house-event"):
+                self.names.define(element.get("name"), element, private)
+            elif element.tag == "define-parameter":
+                self.expressions.parameters.define(element.get("name"), element, private)
+            elif element.tag == "define-CCF-group":
+                members = [x for y in element.children if y.tag == "members" for x in y.children]
+                if len(members) < 2 or any(x.tag != "basic-event" for x in members):
+                    raise element.error("a group needs two or more basic events as <members>")
+                self.groups[element] = [
+                    self.names.define(x.get("name"), x, private) for x in members
+                ]
+            elif element.tag in _EVENT_TREES:
+                self.expressions.notes.setdefault("event trees are skipped", element)
+            else:
+                raise element.unsupported("gates, events, parameters and common-cause groups")
+
+    def interpret(self) -> None:
+        for name, element in list(self.names.definitions.items()):
+            if element.tag == "define-gate":
+                self._gate(name, element.only_child("formula"))
+            elif element.tag == "define-house-event":
+                state = bool(element.children) and element.only_child("<constant>").truth()
+                self.gates[name] = Gate("true" if state else "false", [])
+            elif element.tag == "define-basic-event" and element.children:
+                self._event(name, self.expressions.model(element.only_child("value"), name))
+            elif element.tag == "define-basic-event":
+                self.events[name] = None
+        for group, members in self.groups.items():
+            self._group(group, members)
         try:
             bottom_up(list(self.gates), self.gates)
         except ModelError as error:
-            raise self.definitions[str(error.place[0])].error(str(error)) from None
-        if not self.gates:
-            raise InputError("there is no <define-gate>")
-        used = {x for gate in self.gates.values() for x in gate.inputs}
-        tops = [name for name in self.gates if name not in used]
-        if top is None and len(tops) > 1:
-            raise InputError(
-                f"there are several top gates ({name_list(tops)}); choose with top=..."
-            )
-        return FaultTree(tops[0] if top is None else top, self.gates, self.events)
+            raise self.names.definitions[str(error.place[0])].error(str(error)) from None
 
-    def _collect(self, container: _Element) -> None:
-        for element in container.children:
-            if element.attributes.get("role") == "private":
-                raise element.error('role="private" is not supported; make the names unique')
-            if element.tag in _CONTAINERS:
-                self._collect(element)
-            elif element.tag == "define-gate":
-                if len(element.children) != 1:
-                    raise element.error(f"gate {element.get('name')!r} needs exactly one formula")
-                self._gate(self._define(element.get("name"), element), element.children[0])
-            elif element.tag == "define-basic-event":
-                self.events[self._define(element.get("name"), element)] = _probability(element)
-            else:
-                raise element.unsupported("<define-gate> and <define-basic-event>")
+    def tree(self, top: str | None) -> FaultTree:
+        defined = self.names.definitions
+        if top is None:
+            used = {x for gate in self.gates.values() for x in gate.inputs}
+            tops = [x for x in self.gates if x not in used and defined[x].tag == "define-gate"]
+            if not tops:
+                raise InputError("there is no <define-gate>, so there is no fault tree")
+            if tops[1:]:
+                raise InputError(
+                    f"there are several top gates ({name_list(tops)}); choose with top=..."
+                )
+            top = tops[0]
+        return FaultTree(
+            self.names.find(_checks.instance("top", top, str)) or top,
+            self.gates,
+            self.events,
+            labels={name: element.label for name, element in defined.items() if element.label},
+            models=self.models,
+            mission_time=self.expressions.mission_time,
+        )
 
-    def _define(self, name: str, element: _Element) -> str:
-        if name in self.definitions:
-            raise element.error(
-                f"{name!r} is already defined on line {self.definitions[name].line}"
-            )
-        self.definitions[name] = element
+    def _event(self, name: str, model: FailureModel) -> None:
+        with errors_in(self.names.definitions[name].place):
+            self.models[name], self.events[name] = model, model.probability()
+
+    def _group(self, group: Element, members: list[str]) -> None:
+        """Make each member a gate over its own failure, ``[a]``, and common ones, ``[a b]``."""
+        causes: dict[str, list[str]] = {member: [] for member in members}
+        for model in self.expressions.common_causes(group, members):
+            label = f"common cause: {group.label or group.get('name')}" if model.members[1:] else ""
+            element = Element("", {}, group.file, group.line, label=label)
+            name = self.names.define(f"[{' '.join(model.members)}]", element)
+            self._event(name, model)
+            for member in model.members:
+                causes[member].append(name)
+        if len(self.events) > MAX_EVENTS:
+            raise group.error(f"with this group there are more than {MAX_EVENTS:,} basic events")
+        self.gates |= {member: Gate("or", names) for member, names in causes.items()}
+
+    def _gate(self, name: str, formula: Element) -> str:
+        """Add the gate `name`. Its inner formulas become gates ``name/1``, ``name/2``, ..."""
+        if formula.tag in ("event", *_EVENTS):
+            return self._add(name, formula, "or", [self._referred(formula)])
+        if formula.tag == "constant":
+            return self._add(name, formula, "true" if formula.truth() else "false", [])
+        if formula.tag not in _CONNECTIVES:
+            raise formula.unsupported(f"events, constants and {', '.join(_CONNECTIVES)}")
+        inputs = [
+            self._referred(child)
+            if child.tag in ("event", *_EVENTS)
+            else self._gate(self.names.define(f"{name}/{place}", child), child)
+            for place, child in enumerate(formula.children, 1)
+        ]
+        return self._connect(name, formula, inputs)
+
+    def _connect(self, name: str, formula: Element, inputs: list[str]) -> str:
+        """Add the gate `name`, spelling out a connective that `Gate` lacks in those that it has."""
+
+        def inner(word: str, kind: str, inputs: list[str], minimum: float = 0) -> str:
+            own = self.names.define(f"{name}/{word}", formula)
+            return self._add(own, formula, kind, inputs, minimum)
+
+        kind = formula.tag
+        if kind in ("iff", "imply") and len(inputs) != 2:
+            raise formula.error(f"<{kind}> needs two inputs; got {len(inputs)}")
+        if opposite := {"nand": "and", "nor": "or", "iff": "xor"}.get(kind):
+            kind, inputs = "not", [inner(opposite, opposite, inputs)]
+        elif kind == "imply":
+            kind, inputs = "or", [inner("not", "not", inputs[:1]), inputs[1]]
+        elif kind == "cardinality":
+            least, most = formula.number("min"), formula.number("max")
+            if not least <= most:
+                raise formula.error(f"min must be at most max; got {least:g} and {most:g}")
+            bounds = [inner("min", "atleast", inputs, least) if least else inner("min", "true", [])]
+            if most < len(inputs):
+                bounds.append(inner("max", "not", [inner("more", "atleast", inputs, most + 1)]))
+            kind, inputs = "and", bounds
+        minimum = formula.number("min") if kind == "atleast" else 0
+        return self._add(name, formula, kind, inputs, minimum)
+
+    def _add(
+        self, name: str, formula: Element, kind: str, inputs: list[str], minimum: float = 0
+    ) -> str:
+        with errors_in(f"{formula.place}: gate {shown(name)}"):
+            self.gates[name] = Gate(kind, inputs, minimum)  # type: ignore[arg-type]
         return name
 
-    def _gate(self, name: str, formula: _Element) -> str:
-        if formula.tag in _REFERENCES:
-            formula = _Element("or", {}, formula.line, [formula])
-        if formula.tag not in ("and", "or", "atleast"):
-            raise formula.unsupported("<and>, <or> or <atleast> over gates and basic events")
-        inputs = []
-        for place, child in enumerate(formula.children, 1):
-            if child.tag in _REFERENCES:
-                self.references.append(child)
-                inputs.append(child.get("name"))
-            else:
-                inputs.append(self._gate(self._define(f"{name}/{place}", child), child))
-        minimum = formula.number("min") if formula.tag == "atleast" else 0
-        with errors_in(f"line {formula.line}: gate {shown(name)}"):
-            self.gates[name] = Gate(formula.tag, inputs, minimum)  # type: ignore[arg-type]
-        return name
-
-
-def _probability(event: _Element) -> float | None:
-    if not event.children:
-        return None
-    value, name = event.children[0], event.get("name")
-    if value.tag not in ("float", "int"):
-        raise value.unsupported('a probability such as <float value="0.01"/>')
-    if len(event.children) > 1:
-        raise event.error(f"basic event {name!r} has more than one value")
-    number = value.number("value")
-    with errors_in(f"line {value.line}"):
-        return _checks.share(f"the probability of {name!r}", number)
+    def _referred(self, reference: Element) -> str:
+        kind = (
+            reference.attributes.get("type", "event") if reference.tag == "event" else reference.tag
+        )
+        name = self.names.find(reference.get("name"), reference.scope)
+        # A group's member is defined by its <basic-event> tag.
+        if name and self.names.definitions[name].tag.endswith("" if kind == "event" else kind):
+            return name
+        raise reference.error(f"{kind.replace('-', ' ')} {reference.get('name')!r} is not defined")

@@ -1,7 +1,7 @@
-"""Fault trees of independent basic events, without negation."""
+"""Fault trees of independent basic events."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,8 @@ from maintlab._networks import MAX_EVENTS, MAX_GATES, ModelError, name_list, nam
 from maintlab._plotting import Axes
 from maintlab.fault_trees._cut_sets import CutSets
 from maintlab.fault_trees._diagram import Diagram, build
-from maintlab.fault_trees._gates import Gate, bottom_up
+from maintlab.fault_trees._failure_models import FailureModel
+from maintlab.fault_trees._gates import NEGATIONS, Gate, bottom_up
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,11 +31,18 @@ class FaultTree(Result):
         The gates, by name.
     events
         Each basic event's probability, or None if it is to be given later.
+    labels
+        Descriptions of gates and basic events, by name.
+    models, mission_time
+        Where the probabilities came from, if from a file.
     """
 
     top: str
     gates: Mapping[str, Gate]
     events: Mapping[str, float | None]
+    labels: Mapping[str, str] = field(default_factory=dict, compare=False)
+    models: Mapping[str, FailureModel] = field(default_factory=dict, compare=False)
+    mission_time: float | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         gates, events = named("gates", self.gates), named("events", self.events)
@@ -58,7 +66,10 @@ class FaultTree(Result):
             for name, u in events.items()
             if name in used
         }
-        _checks.store(self, gates=gates, events=events)
+        labels, models = named("labels", self.labels), named("models", self.models)
+        labels = {name: labels[name] for name in [*gates, *events] if name in labels}
+        models = {name: models[name] for name in events if name in models}
+        _checks.store(self, gates=gates, events=events, labels=labels, models=models)
 
     def __repr__(self) -> str:
         return f"FaultTree({self.top!r}: {len(self.gates)} gates, {len(self.events)} basic events)"
@@ -120,12 +131,23 @@ class FaultTree(Result):
         return plots.fault_tree(self, depth=depth, ax=ax)
 
     @cached_property
+    def coherent(self) -> bool:
+        """Whether no basic event is negated, so that no failure can make the top less likely."""
+        varying = set(self.events)
+        for name, gate in self.gates.items():
+            if not varying.isdisjoint(gate.inputs):
+                varying.add(name)
+        return all(self.gates[x].kind not in NEGATIONS for x in varying - set(self.events))
+
+    @cached_property
     def diagram(self) -> Diagram:
         """The tree as a binary decision diagram, built on first use."""
         return build(self.top, self.gates)
 
     @cached_property
     def _cut_sets(self) -> CutSets:
+        if not self.coherent:
+            raise InputError("a tree with negation has no minimal cut sets")
         return CutSets(self.diagram)
 
     def _probabilities(self, given: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -154,5 +176,5 @@ class FaultTree(Result):
 
 def _shaped(result: Any, u: Mapping[str, Any]) -> Any:
     """A float, or an array like those in `u` even if their events turned out not to matter."""
-    shape = max(map(np.shape, u.values()))
+    shape = max(map(np.shape, u.values()), default=())
     return result + np.zeros(shape) if shape else float(result)
