@@ -8,14 +8,17 @@ from maintlab.advice._advice import Advice
 from maintlab.advice._plans import PlanAdvice, recommend_plan
 from maintlab.advice._recommend import recommend
 from maintlab.advice._statement import Statement
+from maintlab.advice._system import SystemAdvice, recommend_system
 from maintlab.advice._wear import fit_readings
 
 __all__ = [
     "Advice",
     "PlanAdvice",
     "Statement",
+    "SystemAdvice",
     "fit_readings",
     "plots",
     "recommend",
     "recommend_plan",
+    "recommend_system",
 ]

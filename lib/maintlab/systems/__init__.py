@@ -2,12 +2,13 @@
 
 A `System` describes how failures pass from port to port, and gives a `FaultTree`. `pm_problem`
 lists each component's choices of part and PM interval, and `pareto_front` finds every best
-trade-off between cost and unavailability. The models follow Nggada (2012). `downtime` is the measure
-for a real plant, with hidden failures, repairs and PM outages.
+trade-off between cost and unavailability. The models follow Nggada (2012). `downtime` is the
+measure for a real plant, with hidden failures, repairs and PM outages.
 """
 
 from maintlab.fault_trees import FaultTree, Gate
 from maintlab.systems import plots
+from maintlab.systems._fronts._breakdown import downtime_causes, work_list
 from maintlab.systems._fronts._constraints import pm_problem
 from maintlab.systems._fronts._exact import pareto_front
 from maintlab.systems._fronts._front import EvolvedFront, Front
@@ -27,6 +28,7 @@ from maintlab.systems._model._periodic import (
     reliability,
     whole_intervals,
 )
+from maintlab.systems._model._sheet import read_equipment
 from maintlab.systems._model._system import System
 
 __all__ = [
@@ -46,6 +48,7 @@ __all__ = [
     "System",
     "delayed_weibull",
     "downtime",
+    "downtime_causes",
     "evaluate",
     "expected_failures",
     "improvement_factor",
@@ -53,8 +56,10 @@ __all__ = [
     "pareto_front",
     "plots",
     "pm_problem",
+    "read_equipment",
     "read_fault_tree",
     "read_system",
     "reliability",
     "whole_intervals",
+    "work_list",
 ]

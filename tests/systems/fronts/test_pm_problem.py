@@ -7,6 +7,9 @@ from maintlab import InputError, Weibull, systems
 from maintlab.systems import Component, ImperfectPM, Option, Part, PerfectPM, System
 from maintlab.tables import InputWarning
 
+# Constant hazards make round mean lives. The warning that they bring has tests of its own.
+pytestmark = pytest.mark.filterwarnings("ignore:The thesis's measure misleads")
+
 
 def single(part, **settings):
     component = Component("c", {"O-out": " or ".join(part.failures)}, part, **settings)

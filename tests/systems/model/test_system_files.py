@@ -121,7 +121,7 @@ def test_the_manuals_example_runs(read):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version: 1", "version: 2\nnovelty: 1", "line 1: .* version 1, not 2"),
+        ("version: 1", "version: 3\nnovelty: 1", "line 1: .* version 2, not 3"),
         ("  right:", "  left:", "line 18: 'left' is already given on line 11"),
         ("{cost: 50}", "{cost: 50, cost: 5}", "line 17: 'cost' is already given"),
         ("mission_time", "mision_time", "line 5: unknown key .* did you mean mission_time"),

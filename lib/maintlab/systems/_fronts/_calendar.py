@@ -67,13 +67,13 @@ class DowntimeProblem(Problem):
     @cached_property
     def _estimates(self) -> Estimates:
         options = {name: [x.steps for x in given] for name, given in self.options.items()}
-        return Estimates(self.equipment, options, self.mission_time)
+        return Estimates(self.equipment, options)
 
     def _unavailabilities(self, choices: np.ndarray) -> np.ndarray:
         shares = []
         for row in progress("Downtime", len(choices), "plan", choices):
             timelines = {x: self._timeline(x, k) for x, k in zip(self.options, row, strict=True)}
-            shares.append(Plan(self.equipment, timelines, self.mission_time).downtime())
+            shares.append(Plan(self.equipment, timelines).downtime())
         return np.array(shares)
 
     def _scores(self, choices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -94,12 +94,12 @@ def downtime_problem(
     equipment: Equipment,
     candidates: Sequence[tuple[Component, Part, str]],
     interval: float,
-    mission: float,
     experts: bool,
     slots: int,
     method: str,
 ) -> DowntimeProblem:
-    """The problem of `pm_problem`. `candidates` are the parts on offer, each with its name there."""
+    """The problem of `pm_problem`. `candidates` are the parts on offer, with their names."""
+    mission = equipment.mission_time
     if mission * slots > MAX_SLOTS * interval:
         raise InputError(
             f"an interval of {interval:g} with {slots} slots divides the mission into more than "

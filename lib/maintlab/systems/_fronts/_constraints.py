@@ -39,7 +39,7 @@ def pm_problem(
     """The problem of choosing a part and a PM interval for every component of a system.
 
     If the system's measure is downtime, offsets are chosen too, "no PM" is a choice, and of C1 and
-    C2 only a stated `mttf` applies. Otherwise there is a warning where the thesis's measure misleads.
+    C2 only a stated `mttf` applies. The thesis's measure gives a warning where it misleads.
 
     Parameters
     ----------
@@ -53,9 +53,8 @@ def pm_problem(
         For downtime. An offset is a whole number of so many parts of the base interval, or of the
         component's own interval. With 1 there are no offsets.
     """
-    equipment = as_equipment(system)
-    interval = setting(equipment, "interval", interval)
-    time = setting(equipment, "mission_time", mission_time)
+    equipment = as_equipment(system, mission_time)
+    interval, time = setting(equipment, "interval", interval), equipment.mission_time
     slots = _checks.whole("slots", slots, at_most=100)
     if whole_intervals(time, interval) < 1:
         raise InputError(f"interval must be at most the mission time, {time:g}; got {interval:g}")
@@ -65,7 +64,7 @@ def pm_problem(
         for part in (c.part, *(c.alternatives if alternatives else ()))
     ]
     if isinstance(system, Equipment) or system.measure == "downtime":
-        return downtime_problem(equipment, candidates, interval, time, experts, slots, method)
+        return downtime_problem(equipment, candidates, interval, experts, slots, method)
     ranges = [_multiples(c, part, interval, time, experts) for c, part, _ in candidates]
     if (total := sum(x.stop - x.start for x in ranges)) > MAX_OPTIONS:
         raise InputError(

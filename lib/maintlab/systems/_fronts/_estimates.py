@@ -18,9 +18,9 @@ import numpy as np
 
 from maintlab._networks import TooLarge
 from maintlab.systems._fronts._modules import series_and_parallel
-from maintlab.systems._model._downtime import edges, gauss
+from maintlab.systems._model._downtime import gauss
 from maintlab.systems._model._equipment import Equipment
-from maintlab.systems._model._timeline import Timeline
+from maintlab.systems._model._timeline import Timeline, edges
 
 MAX_GROUPS = 8
 MAX_STEPS = 100_000_000  # nodes of the diagram x cells
@@ -54,9 +54,9 @@ class Groups:
 
     def __init__(self, equipment: Equipment) -> None:
         diagram = equipment.tree.diagram
-        series = {x: group[0] for kind, group in series_and_parallel(diagram) for x in group
-                  if kind == "or"}  # fmt: skip
-        relevant, merged = set(diagram.events), {}
+        in_series = (group for kind, group in series_and_parallel(diagram) if kind == "or")
+        series = {event: group[0] for group in in_series for event in group}
+        relevant, merged = set(diagram.events), dict[str, bool]()
         self.modes: dict[str, dict[str, list[str]]] = {}  # by component, then by the group's event
         for name, events in equipment.events.items():
             groups: dict[str, list[str]] = {}
@@ -95,21 +95,19 @@ def chance(state: Mapping[str, int], curves: Curves) -> Any:
 class Estimates:
     """For plans given as rows of option numbers. A cell lies between two edges of any options."""
 
-    def __init__(
-        self, equipment: Equipment, options: Mapping[str, Sequence[Steps]], mission: float
-    ) -> None:
-        self.groups = Groups(equipment)
+    def __init__(self, equipment: Equipment, options: Mapping[str, Sequence[Steps]]) -> None:
+        self.groups, mission = Groups(equipment), equipment.mission_time
         own = [np.unique(np.concatenate([x.edges for x in given])) for given in options.values()]
-        bounds = edges([*own, *equipment._others_kinks(mission)], mission)
+        bounds = edges([*own, equipment._kinks], mission)
         self.shares, middles = np.diff(bounds) / mission, (bounds[:-1] + bounds[1:]) / 2
         size = self.groups.diagram.size + len(equipment.tree.events)
         if size * len(middles) > MAX_STEPS:
             raise TooLarge(
-                f"a tree of {size:,} nodes over {len(middles):,} stretches of time is past the limit "
-                f"of {MAX_STEPS:,} for their product; choose a longer interval or fewer slots"
+                f"a tree of {size:,} nodes over {len(middles):,} stretches of time is past the "
+                f"limit of {MAX_STEPS:,} for their product; choose a longer interval or fewer slots"
             )
         self.others = equipment._others_at(middles)
-        # For each option, the first cell of each step and one past the last; and its groups' curves.
+        # For each option: the cell at each edge of its steps, and its groups' curves.
         self.options = {
             name: [
                 (middles.searchsorted(x.edges), self.groups.curves(name, x.values)) for x in given
@@ -149,7 +147,7 @@ class Estimates:
         return u
 
     def _jumps(self, name: str) -> Iterator[Any]:
-        """For each state that `neighbours` weighs, how its probability jumps, by option and cell."""
+        """For each state that `neighbours` weighs, its probability's jumps by option and cell."""
         from scipy.sparse import csr_array
 
         given, states = self.options[name], self.groups.states(name)

@@ -77,6 +77,8 @@ def pareto_front(
 def _exact_front(problem: Problem, effort: float) -> np.ndarray:
     """A row of option numbers for each point of the front. Raises `TooLarge` past its limit."""
     diagram = problem.tree.diagram
+    if not problem.tree.coherent or not diagram.events:
+        raise TooLarge("the exact search needs a top event that grows likelier with its events")
     limit = effort * MAX_WORK
     with progress("Exact front, work allowed", limit, "step") as bar, deep_recursion():
         bar.unit_scale = True

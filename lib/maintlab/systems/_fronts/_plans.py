@@ -20,7 +20,8 @@ from maintlab.systems._fronts._calendar import RESOLUTION, DowntimeProblem
 from maintlab.systems._fronts._estimates import Groups, chance
 from maintlab.systems._fronts._front import Front, best_within, distinct, nondominated
 from maintlab.systems._fronts._problem import rough
-from maintlab.systems._model._downtime import edges, gauss
+from maintlab.systems._model._downtime import gauss
+from maintlab.systems._model._timeline import edges
 
 MAX_WORK = 1e10  # of either method
 MAX_VALUES = 40_000_000  # held in memory while every plan is tried
@@ -51,7 +52,7 @@ def _try_every_plan(problem: DowntimeProblem, limit: float) -> tuple[np.ndarray,
     names, costs = list(problem.options), [cost for cost, _ in problem._arrays]
     # A component on which the top event does not depend needs only its cheapest option.
     numbers = [
-        np.arange(len(cost)) if groups.modes[name] else cost.argmin(keepdims=True)
+        np.arange(len(cost)) if groups.modes[name] else np.array([cost.argmin()])
         for name, cost in zip(names, costs, strict=True)
     ]
     sizes = [len(x) for x in numbers]
@@ -64,11 +65,10 @@ def _try_every_plan(problem: DowntimeProblem, limit: float) -> tuple[np.ndarray,
         raise too_many
 
     timelines = [
-        [problem._timeline(x, k) for k in ks] for x, ks in zip(names, numbers, strict=True)
+        [problem._timeline(x, k) for k in ks.tolist()] for x, ks in zip(names, numbers, strict=True)
     ]
     kinks = [x.kinks for given in timelines for x in given]
-    kinks += [np.linspace(0, mission, 81), *problem.equipment._others_kinks(mission)]
-    bounds = edges(kinks, mission)
+    bounds = edges([*kinks, problem.equipment._kinks, np.linspace(0, mission, 81)], mission)
     times, weights = (x.ravel() for x in gauss(bounds[:-1], np.diff(bounds), 5))
     held = sum(sizes) + len(states) * sizes[last]
     if len(times) * work > limit or len(times) * held > MAX_VALUES:
@@ -119,7 +119,7 @@ def _local_search(problem: DowntimeProblem, limit: float) -> np.ndarray:
         cost, share = problem._scores(starts)
         span = sum(np.ptp(x) for x in search.costs) or 1.0
         for price in span * np.array([0.01, 1, 0.1, 0.001]):
-            together = 1 + _merit(cost, share, price)[1:].argmin()
+            together = 1 + int(_merit(cost, share, price)[1:].argmin())
             for start in starts[[0, together]] if len(search.tried) <= allowed / 2 else ():
                 search.descend(start, price)
         points = 10
@@ -158,7 +158,7 @@ def _spread(cost: np.ndarray, share: np.ndarray, count: int) -> np.ndarray:
 
 
 class _Best:
-    """The plans met so far that no other beats, cheapest first. A new one must `gain` some share."""
+    """The unbeaten plans met so far, cheapest first. A new one must `gain` some share."""
 
     def __init__(self, problem: DowntimeProblem, gain: float) -> None:
         self.plans, self.gain = np.zeros((0, len(problem.options)), dtype=int), gain
@@ -208,4 +208,4 @@ class _Search:
             merit = _merit(*self.around(plan), price)
             if merit.min() > merit[plan[0]] - 1e-4:  # that entry changes nothing
                 return
-            (plan,) = self.changed(plan, merit.argmin(keepdims=True))
+            (plan,) = self.changed(plan, np.array([merit.argmin()]))

@@ -4,7 +4,7 @@ At any one moment the basic events are independent, since PMs follow the calenda
 the top event's probability exactly. It is integrated between the kinks of the parts' `Timeline`s.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +13,9 @@ from numpy.polynomial import legendre
 from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._networks import TooLarge, errors_in, name_list, named
-from maintlab.systems._model._equipment import Equipment, as_equipment, setting
+from maintlab.systems._model._equipment import Equipment, as_equipment
 from maintlab.systems._model._system import System
-from maintlab.systems._model._timeline import Timeline
+from maintlab.systems._model._timeline import Timeline, edges
 
 MAX_STEPS = 5e10  # nodes of the diagram x moments
 _RULES = {count: legendre.leggauss(count) for count in (2, 5)}
@@ -48,12 +48,6 @@ def downtime(
     return Plan.checked(system, intervals, offsets, parts, mission_time).downtime()
 
 
-def edges(kinks: Iterable[np.ndarray], mission: float) -> np.ndarray:
-    """The kinks within the mission and its two ends, in order, without near repeats."""
-    times = np.unique(np.concatenate([[0, mission], *kinks]).clip(0, mission))
-    return times[np.diff(times, append=np.inf) > 1e-12 * mission]
-
-
 def gauss(starts: np.ndarray, widths: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """The nodes and weights of Gauss-Legendre quadrature, a row for each piece of time."""
     nodes, weights = _RULES[count]
@@ -66,7 +60,6 @@ class Plan:
 
     equipment: Equipment
     timelines: Mapping[str, Timeline]
-    mission: float
 
     @classmethod
     def checked(
@@ -78,8 +71,7 @@ class Plan:
         mission_time: float | None,
     ) -> "Plan":
         """From the arguments of `downtime`."""
-        equipment = as_equipment(system)
-        mission = setting(equipment, "mission_time", mission_time)
+        equipment = as_equipment(system, mission_time)
         given = {"intervals": intervals, "offsets": offsets, "parts": parts}
         every, delays, fitted = (named(k, {} if x is None else x) for k, x in given.items())
         known = equipment.events
@@ -96,8 +88,8 @@ class Plan:
                     raise InputError("it has no PM, so it takes no interval")
                 if offset and c.name not in every:
                     raise InputError("it has an offset but no interval")
-                timelines[c.name] = Timeline(part, mission, interval, offset)
-        return cls(equipment, timelines, mission)
+                timelines[c.name] = Timeline(part, equipment.mission_time, interval, offset)
+        return cls(equipment, timelines)
 
     def downtime(self) -> float:
         """The share of the mission."""
@@ -114,11 +106,10 @@ class Plan:
     def quadrature(self) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
         """Batches of moments, their shares of the mission, and the top event's probability.
 
-        A piece of time in which the probability is far from a cubic is split in four and tried again.
+        A piece of time in which the probability is far from a cubic is split in four.
         """
-        kinks = [x.kinks for x in self.timelines.values()]
-        kinks += [np.linspace(0, self.mission, 33), *self.equipment._others_kinks(self.mission)]
-        bounds = edges(kinks, self.mission)
+        mission, kinks = self.equipment.mission_time, [x.kinks for x in self.timelines.values()]
+        bounds = edges([*kinks, self.equipment._kinks, np.linspace(0, mission, 33)], mission)
         starts, widths, allowed = bounds[:-1], np.diff(bounds), 0.0
         for splits_left in range(8, -1, -1):
             times, weights = gauss(starts, widths, 5)
@@ -126,7 +117,7 @@ class Plan:
             top = np.concatenate([self._top(x) for x in batches]).reshape(times.shape)
             allowed = allowed or 3e-5 * np.sum(weights * top) / len(starts)
             rough = (np.abs(top @ _ROUGHNESS) * widths > allowed) & (splits_left > 0)
-            yield times[~rough].ravel(), weights[~rough].ravel() / self.mission, top[~rough].ravel()
+            yield times[~rough].ravel(), weights[~rough].ravel() / mission, top[~rough].ravel()
             if not rough.any():
                 return
             starts = (starts[rough, None] + widths[rough, None] * np.arange(4) / 4).ravel()

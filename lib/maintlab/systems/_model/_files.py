@@ -2,12 +2,13 @@
 
 import dataclasses
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from maintlab import _checks, fault_trees, tables
 from maintlab._checks import InputError
 from maintlab._networks import errors_in
+from maintlab._warnings import a_few
 from maintlab.fault_trees import FaultTree
 from maintlab.hazards import Lifetime, Weibull
 from maintlab.systems._model import _yaml
@@ -16,6 +17,7 @@ from maintlab.systems._model._periodic import ImperfectPM, PerfectPM, Repair, de
 from maintlab.systems._model._system import System
 from maintlab.systems._model._yaml import Value
 
+Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 VERSION = 2
 _SYSTEM_TEXTS = ("name", "top", "loops", "measure")
 _SYSTEM_NUMBERS = ("interval", "mission_time", "fixed_cost")
@@ -33,14 +35,27 @@ _FAILURE_MODELS = {
 }
 
 
-def read_fault_tree(path: str | os.PathLike[str], *, top: str | None = None) -> FaultTree:
+def read_fault_tree(
+    path: Paths, top: str | None = None, mission_time: float | None = None
+) -> FaultTree:
     """A fault tree from Open-PSA XML, or synthesised from a system in a ``.yaml`` or ``.yml`` file.
 
-    `top` chooses the top event; an XML file needs it only if it has several.
+    XML may come as a list of files, and needs `top` only if it has several top events.
+    `mission_time` is the time at which probabilities are taken.
     """
-    if str(path).lower().endswith((".yaml", ".yml")):
-        return read_system(path).fault_tree(top=top)
-    return fault_trees.read(path, top)
+    if file := yaml_file(path):
+        return read_system(file).fault_tree(top=top, time=mission_time)
+    return fault_trees.read(path, top, mission_time)
+
+
+def yaml_file(path: Any) -> Any:
+    """The system file that `path` names, alone or as a list of one; None for other files."""
+    paths = list(path) if isinstance(path, list | tuple) else [path]
+    if not any(str(x).lower().endswith((".yaml", ".yml")) for x in paths):
+        return None
+    if len(paths) > 1:
+        raise InputError(f"a system file stands alone; got {a_few(paths)}")
+    return paths[0]
 
 
 def read_system(path: str | os.PathLike[str]) -> System:

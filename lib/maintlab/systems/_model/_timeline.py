@@ -3,7 +3,7 @@
 PM number k starts at offset + k x interval on the calendar, for k from 1, if that is before the
 mission's end. During a PM the part is down in every mode, and neither ages nor fails. The PM leaves
 the share `age_factor` of the age gained since the PM before. Repairs are minimal, take a fixed time
-and are not shortened by a PM; the part ages through them. Modes fail and are repaired independently.
+and are not shortened by a PM; the part ages through them. Modes are independent.
 
 With H(t) the hazard gathered by time t, a mode that is down with probability U(t) fails at the rate
 (1 - U) dH. A revealed failure is repaired at once, so U(t) is the mean number of failures in the
@@ -11,7 +11,7 @@ last repair time. A hidden one waits for the end of the next PM, where its repai
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
@@ -34,10 +34,17 @@ def pm_starts(mission: float, interval: float, offset: float) -> np.ndarray:
     return offset + interval * np.arange(1, count)
 
 
+def edges(kinks: Iterable[np.ndarray], mission: float) -> np.ndarray:
+    """The kinks within the mission and its two ends, in order, without near repeats."""
+    times = np.unique(np.concatenate([[0, mission], *kinks]).clip(0, mission))
+    return times[np.diff(times, append=np.inf) > 1e-12 * mission]
+
+
 class Timeline:
     """A part under a PM plan. A run is the time from the end of one PM to the start of the next.
 
-    `cost` is the mean over the mission, and `kinks` are the times at which a curve is not smooth.
+    `curves` gives U(t) by mode, PM outages aside, and `kinks` the times at which they are not
+    smooth. `cost` is the mean over the mission.
     """
 
     def __init__(
@@ -58,20 +65,20 @@ class Timeline:
         changes = np.concatenate([[0], self.starts, self.ends])
         self.kinks = np.append(changes, changes + repair.time)
         self.cost = part.unit_cost + (part.pm.cost * len(self.starts) if part.pm else 0)
-        self._curves: dict[str, Curve] = {}
+        self.curves: dict[str, Curve] = {}
         for mode, model in part.failures.items():
             if isinstance(model, Lifetime):
                 waits = mode in part.hidden or not part._repair
                 solve = self._hidden if waits else self._revealed
-                self._curves[mode], repairs = solve(self._hazard(model), repair.time)
+                self.curves[mode], repairs = solve(self._hazard(model), repair.time)
                 self.cost += repair.cost * repairs
             elif model is not None:
-                self._curves[mode] = partial(np.full_like, fill_value=model)
+                self.curves[mode] = partial(np.full_like, fill_value=model)
 
     def at(self, times: np.ndarray) -> dict[str, np.ndarray]:
         """For each mode that has a model, the probability that it has the part down."""
         stopped = self.in_pm(times)
-        return {mode: np.where(stopped, 1, curve(times)) for mode, curve in self._curves.items()}
+        return {mode: np.where(stopped, 1, curve(times)) for mode, curve in self.curves.items()}
 
     def in_pm(self, times: np.ndarray) -> np.ndarray:
         """Whether a PM is under way."""
@@ -121,7 +128,7 @@ class Timeline:
 
     def _revealed(self, hazard: Curve, repair_time: float) -> tuple[Curve, float]:
         """U(t) and the mean number of repairs, stepping through the mission."""
-        steps = 100 + 6 * len(self.starts) + min(50 * hazard(np.array(self.mission)), 20_000)
+        steps = 100 + 6 * len(self.starts) + min(50 * float(hazard(np.array(self.mission))), 20_000)
         grid = np.union1d(
             np.linspace(0, self.mission, int(steps)), self.kinks.clip(0, self.mission)
         )
