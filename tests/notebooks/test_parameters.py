@@ -82,6 +82,7 @@ def run(name, given, inputs, seen=lambda label, digest: None):
         for method in (figure, table, headline):
             patch.setattr(workbook.Study, method.__name__, method)
         patch.setattr(workbook.Study, "compare", lambda *_, **__: None)
+        patch.setattr(workbook.Report, "save", lambda x, **_: keep("headline title", x._title))
         patch.setattr(workbook, "explore", lambda *_, **__: None)
         patch.chdir(inputs)
         names = {"__name__": "__main__"}

@@ -1,5 +1,6 @@
 import math
 
+import pandas as pd
 import pytest
 
 from maintlab import systems
@@ -124,3 +125,14 @@ def test_pareto_schedules_on_other_inputs(executed, own_file):
     drawn = {path.stem.split("_")[-1] for path in run.folder.glob("figures/*figure*.png")}
     assert drawn == {"7.4", "7.5", "7.6", "7.7", "7.13"}
     assert run.scorecard.empty
+
+
+def test_your_system(executed):
+    run = executed("14")
+    jobs, plan = run.table("system_work_list"), run.table("system_plan").set_index("component")
+    pumps = jobs[jobs["component"].str.startswith("pump")]
+    assert len(pumps) >= 3 and pumps["start"].is_unique
+    assert plan["PMs"].sum() == len(jobs) and plan["PM"]["genset"] == "every 180 days"
+    book = pd.read_excel(run.folder / "tables/system_report.xlsx", sheet_name=None)
+    assert book["Work list"]["start"].tolist() == pd.to_datetime(jobs["start"]).tolist()
+    assert f"{8766 * run.headline['downtime']:.2f} hours a year" in book["Summary"].iloc[0, 0]

@@ -136,7 +136,7 @@ def recommend_system(
         words.answer(front, rivals, why, plan, causes),
         words.basis(front, slots),
         plan,
-        jobs.assign(start=[*map(words.date, jobs["start"])], end=[*map(words.date, jobs["end"])]),
+        words.work_list(jobs),
         causes,
         options,
         words.trade_offs(front),

@@ -87,6 +87,12 @@ class Words:
         table = pd.DataFrame(rows, columns=columns)
         return table.drop(columns=[x for x in columns[1:3] if not any(table[x])])
 
+    def work_list(self, jobs: pd.DataFrame) -> pd.DataFrame:
+        hours = _HOURS[self.unit] * (jobs["end"] - jobs["start"]).astype(float)
+        dates = [self.date(start) for start in jobs["start"]]
+        columns = {"start": dates, "component": jobs["component"], "hours": hours.round(2)}
+        return pd.DataFrame(columns | {"cost": jobs["cost"]})
+
     def causes(self, best: systems.Schedule) -> pd.DataFrame:
         table, labels = systems.downtime_causes(self.equipment, best), self.equipment.tree.labels
         names = []
@@ -158,11 +164,12 @@ class Words:
             f"modes: {len(tree.events):,}) counts as down when this holds: {tree.top}."
         )
         hint = "; set time_unit if they are not" if self.unit_assumed else ""
+        dates = f", each with up to {2 * slots - 1} choices of first date" if slots > 1 else ""
         points = [
             f"Times are taken to be in {self.unit}{hint}. The plan runs from {self.start:%Y-%m-%d} "
             f"to {self.date(equipment.mission_time):%Y-%m-%d}, and every part is new at the start.",
-            f"PM intervals are multiples of {self.time(front.problem.interval)}, each with up to "
-            f"{2 * slots - 1} choices of first date. Method: {front.method}.",
+            f"PM intervals are multiples of {self.time(front.problem.interval)}{dates}. "
+            f"Method: {front.method}.",
         ]
         if hidden := [c.name for c in equipment.components if c.part.hidden]:
             points.append(f"Hidden failures, which only a PM finds: {a_few(hidden, 12)}.")

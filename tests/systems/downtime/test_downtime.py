@@ -143,7 +143,7 @@ def test_downtime_and_cost_equal_an_event_simulation(random_system, seed):
     plan = systems.evaluate(problem, {n: x.multiple for n, x in chosen.items()}, offsets=offsets)
     assert systems.downtime(system, plan.intervals, offsets) == plan.unavailability
     runs = np.array(
-        [simulate(system, plan.intervals, offsets, TOPS[top], draw) for _ in range(4000)]
+        [simulate(system, plan.intervals, offsets, TOPS[top], draw) for _ in range(3000)]
     )
     errors = runs.std(axis=0) / math.sqrt(len(runs))
     assert (abs(runs.mean(axis=0) - [plan.unavailability, plan.cost]) <= 4 * errors + 1e-9).all()

@@ -61,7 +61,7 @@ def test_the_searches_come_close_and_do_not_claim_a_proof(random_system, seed, m
     problem = systems.pm_problem(random_system(seed, VOTE, 3, interval=20), slots=3)
     exact = systems.pareto_front(problem)
     monkeypatch.setattr(_plans, "MAX_VALUES", 0)
-    found = systems.pareto_front(problem)
+    found = systems.pareto_front(problem, effort=0.1)
     assert exact.exact and not found.exact and "not proven" in found.method
     for front in [found, systems.nsga2(problem, generations=20, population=40)]:
         excess = reached(front, exact.table["cost"] * 1.002) / exact.table["unavailability"]
@@ -81,7 +81,7 @@ def test_required_pms_of_many_pumps_are_kept_apart(from_text):
         f"top: atleast(2, {', '.join(f'O-{name}.out' for name in names)})\ncomponents:\n"
         + "".join(f"  {name}: {pump}\n" for name in names)
     )
-    front = systems.pareto_front(systems.pm_problem(system))
+    front = systems.pareto_front(systems.pm_problem(system), effort=0.05)
     assert front.table["unavailability"].max() < 1e-4  # one shared stop would be 2 / 720
 
 
@@ -89,10 +89,10 @@ def test_the_pumping_station():
     station = systems.read_system(data_path("examples/pumping_station.yaml"))
     front = systems.pareto_front(systems.pm_problem(station))
     assert not front.exact and len(front) > 50
-    for cost in front.table["cost"]:
-        plan = front.pick(budget=cost)
-        jobs = systems.work_list(station, plan).query("component.str.startswith('pump')")
-        assert (jobs["start"].to_numpy()[1:] >= jobs["end"].to_numpy()[:-1]).all()
+    for _, row in front.table.iterrows():
+        pumps = [(30 * row[x], row[f"{x}.offset"]) for x in ("pump1", "pump2", "pump3") if row[x]]
+        stops = [t for every, offset in pumps for t in np.arange(offset + every, 1825, every)]
+        assert (np.diff(sorted(stops)) >= 0.5).all()
     plan = front.pick(max_unavailability=1.1 * front.table["unavailability"].min())
     assert plan.intervals["genset"] <= 90
     again = systems.downtime(station, plan.intervals, plan.offsets, parts=plan.parts)

@@ -24,6 +24,7 @@ from maintlab.systems._model._timeline import Timeline, edges
 
 MAX_GROUPS = 8
 MAX_STEPS = 100_000_000  # nodes of the diagram x cells
+_OVERHEAD = 1_500  # of a call to NumPy, in cells
 Curves = Mapping[str, Any]
 
 
@@ -101,10 +102,10 @@ class Estimates:
         bounds = edges([*own, equipment._kinks], mission)
         self.shares, middles = np.diff(bounds) / mission, (bounds[:-1] + bounds[1:]) / 2
         size = self.groups.diagram.size + len(equipment.tree.events)
-        if size * len(middles) > MAX_STEPS:
+        if (one_pass := size * (len(middles) + _OVERHEAD)) > MAX_STEPS:
             raise TooLarge(
-                f"a tree of {size:,} nodes over {len(middles):,} stretches of time is past the "
-                f"limit of {MAX_STEPS:,} for their product; choose a longer interval or fewer slots"
+                f"a tree of {size:,} nodes over {len(middles):,} stretches of time is too large to "
+                "search; plan its branches one at a time, or choose a longer interval"
             )
         self.others = equipment._others_at(middles)
         # For each option: the cell at each edge of its steps, and its groups' curves.
@@ -117,7 +118,7 @@ class Estimates:
         self.jumps = {name: list(self._jumps(name)) for name in options}
         passes = 4 + sum(len(x) for x in self.jumps.values() if len(x) > 1)
         entries = sum(matrix.nnz for x in self.jumps.values() for matrix in x)
-        self.work = 3 * passes * size * (len(middles) + 1_500) + 3 * entries  # of `neighbours`
+        self.work = 3 * passes * one_pass + 3 * entries  # of `neighbours`
 
     def downtime(self, plan: np.ndarray) -> float:
         """Of one plan."""

@@ -56,14 +56,14 @@ def pareto_front(
         Scales the limit on the exact search. At 1 it is about half a minute's work. For
         downtime it is about ten seconds', and limits the local search too.
     generations, seed
-        For NSGA-II, which here may also mutate parts.
+        For NSGA-II, which here may also mutate parts. The local search takes the seed too.
     """
     _checks.instance("problem", problem, Problem)
     effort = _checks.number("effort", effort, above=0, infinite=True)
     _checks.whole("generations", generations, at_most=MAX_GENERATIONS)
     _checks.seed(seed)
     if isinstance(problem, DowntimeProblem):
-        return downtime_front(problem, effort)
+        return downtime_front(problem, effort, seed)
     # A tree too large to evaluate at all is refused here, as it would be by either method.
     problem._objectives(np.zeros((1, len(problem.options)), dtype=int))
     try:

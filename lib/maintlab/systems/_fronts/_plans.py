@@ -3,7 +3,7 @@
 Downtime does not split into modules as a single probability does: what a PM costs in downtime
 depends on what else is down at that moment. So the front is proven only by trying every plan.
 Where those are too many, Pareto local search (Paquete, Chiarandini and Stützle 2004) keeps the best
-plans met, and tries every change of one component in them. It has no random element.
+plans met, and tries every change of one component in them.
 """
 
 import itertools
@@ -28,7 +28,7 @@ MAX_VALUES = 40_000_000  # held in memory while every plan is tried
 MAX_LISTED = 200  # plans of a front that is not proven
 
 
-def downtime_front(problem: DowntimeProblem, effort: float) -> Front:
+def downtime_front(problem: DowntimeProblem, effort: float, seed: int) -> Front:
     """The front of `pareto_front`."""
     count = rough(problem.feasible_count)
     try:
@@ -39,8 +39,10 @@ def downtime_front(problem: DowntimeProblem, effort: float) -> Front:
             raise TooLarge("the curves are too steep to compare all plans on one grid")
         return Front(table, True, f"all {count} plans were tried", problem)
     except TooLarge as reason:
-        table = problem._table(_local_search(problem, effort * MAX_WORK))
-        return Front(table, False, f"local search, not proven best, because {reason}", problem)
+        choices, settled = _local_search(problem, effort, seed)
+        method = f"local search, not proven best, because {reason}"
+        method += "" if settled else "; it stopped at its limit, so more effort may do better"
+        return Front(problem._table(choices), False, method, problem)
 
 
 def _try_every_plan(problem: DowntimeProblem, limit: float) -> tuple[np.ndarray, np.ndarray]:
@@ -105,33 +107,35 @@ def _digits(numbers: np.ndarray, bases: list[int]) -> np.ndarray:
     return numbers // places[:, None] % np.array(bases)[:, None]
 
 
-def _local_search(problem: DowntimeProblem, limit: float) -> np.ndarray:
-    """Good plans, by `Estimates`.
+def _local_search(problem: DowntimeProblem, effort: float, seed: int) -> tuple[np.ndarray, bool]:
+    """Good plans by `Estimates`, and whether the search ended within its limit.
 
-    Redundant parts that stop together are a trap: moving just one of three gains nothing. So the
-    search first descends from plans with PMs apart and with PMs together, at several prices of
-    downtime. Then it looks along the front that these leave, coarsely and then ever more finely.
+    Changing one component at a time has traps: if three redundant parts stop together, moving one
+    gains nothing, and if parts in series do, moving one loses. So the search descends from plans
+    with PMs apart and with PMs together, at several prices of downtime, and from plans in which
+    several components have been moved at once. In between, it looks along the front so far.
     """
-    allowed = limit / problem._estimates.work
+    allowed = effort * MAX_WORK / problem._estimates.work
     with progress("Local search, work allowed", allowed, "plan") as bar:
-        search = _Search(problem, bar)
-        best, starts = search.best, _starts(problem)
+        search, starts = _Search(problem, bar), _starts(problem)
         cost, share = problem._scores(starts)
+        search.best.add(cost, share, starts.__getitem__)
         span = sum(np.ptp(x) for x in search.costs) or 1.0
         for price in span * np.array([0.01, 1, 0.1, 0.001]):
             together = 1 + int(_merit(cost, share, price)[1:].argmin())
-            for start in starts[[0, together]] if len(search.tried) <= allowed / 2 else ():
+            for start in starts[[0, together]] if search.steps <= allowed / 2 else ():
                 search.descend(start, price)
-        points = 10
-        while len(search.tried) < allowed and points < 4 * MAX_LISTED:
-            spread = best.plans[_spread(best.cost, best.share, points)]
-            queue = [plan for plan in spread if plan.tobytes() not in search.tried]
-            points *= 1 if queue else 2
-            for plan in queue:
-                search.around(plan)
+        search.along_the_front(MAX_LISTED // 4, allowed)
+        jumps = min(allowed / 10, 2_000 * min(effort, 100))  # the steps to spend on them
+        random, until = np.random.default_rng(seed), search.steps + jumps
+        while search.steps < min(until, allowed):
+            search.jump(random, span)
+        search.along_the_front(2 * MAX_LISTED, allowed)
     # The cheapest plans often stop redundant parts together, to save next to nothing.
+    best = search.best
     kept = distinct(best.cost - problem.fixed_cost, best.share, 2e-3, RESOLUTION)
-    return best.plans[kept[_spread(best.cost[kept], best.share[kept], MAX_LISTED)]]
+    kept = kept[_spread(best.cost[kept], best.share[kept], MAX_LISTED)]
+    return best.plans[kept], search.steps < allowed
 
 
 def _starts(problem: DowntimeProblem) -> np.ndarray:
@@ -182,7 +186,7 @@ class _Search:
         self.costs = [cost for cost, _ in problem._arrays]
         self.component = np.repeat(np.arange(len(self.costs)), [len(x) for x in self.costs])
         self.option = np.concatenate([np.arange(len(x)) for x in self.costs])
-        self.tried: set[bytes] = set()
+        self.tried, self.steps = set[bytes](), 0
 
     def changed(self, plan: np.ndarray, changes: np.ndarray) -> np.ndarray:
         """A copy of `plan` for each change."""
@@ -193,6 +197,7 @@ class _Search:
     def around(self, plan: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The cost and downtime after each change. The best of them are kept."""
         self.tried.add(plan.tobytes())
+        self.steps += 1
         self.bar.update()
         extra = np.concatenate([x - x[k] for x, k in zip(self.costs, plan, strict=True)])
         cost, share = (
@@ -209,3 +214,33 @@ class _Search:
             if merit.min() > merit[plan[0]] - 1e-4:  # that entry changes nothing
                 return
             (plan,) = self.changed(plan, np.array([merit.argmin()]))
+
+    def along_the_front(self, most_points: int, allowed: float) -> None:
+        """Try the changes of the best plans: of a few first, and of more when those are done."""
+        points = 12
+        while points <= most_points and self.steps < allowed:
+            spread = self.best.plans[_spread(self.best.cost, self.best.share, points)]
+            queue = [plan for plan in spread if plan.tobytes() not in self.tried]
+            points *= 1 if queue else 2
+            for plan in queue:
+                self.around(plan)
+
+    def jump(self, random: np.random.Generator, span: float) -> None:
+        """Give some components of a good plan one new timing, and descend at the price there."""
+        best, options = self.best, list(self.problem.options.values())
+        point = random.choice(_spread(best.cost, best.share, 50))
+        plan, near = best.plans[point].copy(), slice(max(point - 2, 0), point + 3)
+        gain = np.ptp(np.log(best.share[near] + 1e-15))
+        moved = random.permutation(len(plan))[: random.integers(2, 5)]
+        given = options[moved[0]]
+        multiple = given[plan[moved[0]]].multiple if random.random() < 0.5 else None
+        model = given[
+            random.choice([k for k, x in enumerate(given) if multiple in (None, x.multiple)])
+        ]
+        for i in moved:
+            wanted = options[i][plan[i]].part, model.multiple, model.offset
+            alike = (
+                k for k, x in enumerate(options[i]) if (x.part, x.multiple, x.offset) == wanted
+            )
+            plan[i] = next(alike, plan[i])
+        self.descend(plan, np.ptp(best.cost[near]) / gain if gain else span)

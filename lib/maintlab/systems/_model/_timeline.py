@@ -132,13 +132,12 @@ class Timeline:
         grid = np.union1d(
             np.linspace(0, self.mission, int(steps)), self.kinks.clip(0, self.mission)
         )
+        lags = np.array([[0], [repair_time]])
         middles, on_grid = (grid[:-1] + grid[1:]) / 2, hazard(grid)
-        failures = _failures(on_grid, hazard(middles), hazard(middles - repair_time))
+        failures = _failures(on_grid, *hazard(middles - lags))
 
         def curve(times: np.ndarray) -> np.ndarray:
-            now, earlier = (
-                np.interp(hazard(times - x), on_grid, failures) for x in (0, repair_time)
-            )
+            now, earlier = np.interp(hazard(times - lags), on_grid, failures)
             return (now - earlier).clip(0, 1)
 
         return curve, float(failures[-1])
