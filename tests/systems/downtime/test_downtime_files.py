@@ -226,6 +226,7 @@ def test_doubtful_models_are_pointed_out(tmp_path):
         ("2500,yes", "2500,often", "row 2, column 'hidden': .* yes, no or blank"),
         ("24,2500,yes", ",2500,no", "row 2: .* needs a repair_time"),
         ("4,0.3", "4,3", "row 3: age_factor must be"),
+        ("120", "", "row 2: .* no pm_cost"),
         ("120", "-120", "row 2, column 'pm cost'"),
         ("component,events", "x,y", "needs a column 'events'"),
     ],
@@ -234,6 +235,24 @@ def test_a_bad_sheet_is_refused(tmp_path, old, new, message):
     (tmp_path / "costs.csv").write_text(SHEET.read_text().replace(old, new))
     with pytest.raises(InputError, match=message):
         equipment(tmp_path / "costs.csv")
+
+
+def test_negation_and_common_causes(tmp_path):
+    (tmp_path / "tree.xml").write_text("""<opsa-mef><define-fault-tree name="t">
+<define-gate name="top"><or><gate name="both"/><not><basic-event name="c"/></not></or></define-gate>
+<define-gate name="both"><and><basic-event name="a"/><basic-event name="b"/></and></define-gate>
+<define-CCF-group name="pumps" model="beta-factor">
+<members><basic-event name="a"/><basic-event name="b"/></members>
+<distribution><float value="0.1"/></distribution><factor><float value="0.2"/></factor>
+</define-CCF-group>
+<define-basic-event name="c"><exponential><float value="1e-3"/><system-mission-time/></exponential>
+</define-basic-event></define-fault-tree></opsa-mef>""")
+    sheet = pd.DataFrame({"event": ["c"], "pm cost": [1]})
+    front = systems.pareto_front(systems.pm_problem(equipment(sheet, tmp_path / "tree.xml")))
+    up = (1 - 0.02) * (1 - 0.08**2) * (1 + math.expm1(-8.76) / 8.76)  # while c has occurred
+    assert front.exact and front.table["unavailability"].tolist() == pytest.approx([1 - up])
+    with pytest.raises(InputError, match="names a, of a common-cause group"):
+        equipment(sheet.assign(event="a"), tmp_path / "tree.xml")
 
 
 def test_files_that_do_not_go_together_are_refused():

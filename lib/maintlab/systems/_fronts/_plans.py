@@ -2,8 +2,8 @@
 
 Downtime does not split into modules as a single probability does: what a PM costs in downtime
 depends on what else is down at that moment. So the front is proven only by trying every plan.
-Where those are too many, Pareto local search (Paquete, Chiarandini and Stützle 2004) keeps the best
-plans met, and tries every change of one component in them.
+Where those are too many, a local search keeps the best plans met, and tries every change of one
+component in them.
 """
 
 import itertools
@@ -200,19 +200,20 @@ class _Search:
         self.steps += 1
         self.bar.update()
         extra = np.concatenate([x - x[k] for x, k in zip(self.costs, plan, strict=True)])
-        cost, share = (
-            self.problem._costs(plan[None]) + extra,
-            self.problem._estimates.neighbours(plan),
-        )
+        cost = self.problem._costs(plan[None]) + extra
+        share = self.problem._estimates.neighbours(plan)
         self.best.add(cost, share, partial(self.changed, plan))
         return cost, share
 
     def descend(self, plan: np.ndarray, price: float) -> None:
         """Make the change of most merit, for as long as that gains anything."""
+        before = np.inf
         while True:
             merit = _merit(*self.around(plan), price)
-            if merit.min() > merit[plan[0]] - 1e-4:  # that entry changes nothing
+            now = merit[plan[0]]  # that entry changes nothing
+            if now >= before or merit.min() > now - 1e-4:  # rounding may have promised a gain
                 return
+            before = now
             (plan,) = self.changed(plan, np.array([merit.argmin()]))
 
     def along_the_front(self, most_points: int, allowed: float) -> None:
@@ -232,15 +233,11 @@ class _Search:
         plan, near = best.plans[point].copy(), slice(max(point - 2, 0), point + 3)
         gain = np.ptp(np.log(best.share[near] + 1e-15))
         moved = random.permutation(len(plan))[: random.integers(2, 5)]
-        given = options[moved[0]]
-        multiple = given[plan[moved[0]]].multiple if random.random() < 0.5 else None
-        model = given[
-            random.choice([k for k, x in enumerate(given) if multiple in (None, x.multiple)])
-        ]
+        timings = options[moved[0]]
+        if random.random() < 0.5:  # the first of them keeps its interval
+            timings = [x for x in timings if x.multiple == timings[plan[moved[0]]].multiple]
+        new = timings[random.integers(len(timings))]
         for i in moved:
-            wanted = options[i][plan[i]].part, model.multiple, model.offset
-            alike = (
-                k for k, x in enumerate(options[i]) if (x.part, x.multiple, x.offset) == wanted
-            )
-            plan[i] = next(alike, plan[i])
+            numbers = {(x.part, x.multiple, x.offset): k for k, x in enumerate(options[i])}
+            plan[i] = numbers.get((options[i][plan[i]].part, new.multiple, new.offset), plan[i])
         self.descend(plan, np.ptp(best.cost[near]) / gain if gain else span)

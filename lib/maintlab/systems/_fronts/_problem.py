@@ -99,7 +99,7 @@ class Problem(Result):
         if not options:
             raise InputError("options must name at least one component")
         for name, given in options.items():
-            if name in OBJECTIVES or name.endswith((".part", ".offset")):
+            if name in OBJECTIVES or name.endswith(".part"):
                 raise InputError(f"{name!r} is a column of a front's table; rename that component")
             given = options[name] = _checks.each(f"options[{name!r}]", given, Option, _MAX_GIVEN)
             if len({(x.part, x.multiple, x.offset) for x in given}) < len(given):

@@ -206,6 +206,8 @@ def _part(
     if "pm_cost" in row:
         cost, duration, factor = (row.get(x, 0) for x in ("pm_cost", "pm_time", "age_factor"))
         pm = ImperfectPM(cost=cost, duration=duration, age_factor=factor, repair_time=0)
+    elif row.get("pm_time") or row.get("age_factor"):
+        raise InputError("it describes a PM but gives no pm_cost; write 0 if the PM is free")
     failures = {mode: _failure(law.parameters) for mode, law in laws.items()}
     lifetimes = [mode for mode, model in failures.items() if isinstance(model, Lifetime)]
     repair = Repair(time or 0, row.get("failure_cost", 0))
