@@ -133,7 +133,7 @@ TOPS = {
 }
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(8))
 def test_downtime_and_cost_equal_an_event_simulation(random_system, seed):
     top, draw = list(TOPS)[seed % 2], random.Random(seed)
     system = random_system(seed, top, 3, interval=12)

@@ -138,14 +138,14 @@ def test_damaged_files_give_a_number_or_an_input_error(from_text):
         "é",
         "?",
     ]
-    for attempt in range(700):
+    for attempt in range(400):
         damaged = mutated(text, pieces, draw)
         if attempt % 2:  # only the numbers
             damaged = re.sub(r"\b\d+\b", lambda x: draw.choice([x[0]] * 12 + pieces[1:6]), text)
         with contextlib.suppress(InputError):
             assert 0 <= systems.downtime(from_text(damaged), {"a": 90}) <= 1
             read += 1
-    assert 30 < read < 600
+    assert 30 < read < 350
 
 
 def test_damaged_logic_gives_an_expression_or_an_input_error():

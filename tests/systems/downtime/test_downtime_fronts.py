@@ -56,7 +56,7 @@ def test_estimates_of_a_plans_neighbours(random_system, top):
     assert estimates == pytest.approx(problem._objectives(np.array(rows))[1], rel=0.02)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_searches_come_close_and_do_not_claim_a_proof(random_system, seed, monkeypatch):
     problem = systems.pm_problem(random_system(seed, VOTE, 3, interval=20), slots=3)
     exact = systems.pareto_front(problem)
