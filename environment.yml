@@ -26,8 +26,7 @@ dependencies:
   - tqdm>=4.66
   - pip
   - pip:
-      - dd>=0.6
       - latex2mathml>=3.77
-      - oxidd>=0.11
+      - oxidd>=0.13
       - pymoo>=0.6.1
       - --editable=.

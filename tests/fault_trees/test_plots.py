@@ -31,3 +31,11 @@ def test_importance_bars_are_the_highest_first():
     tree = FaultTree("top", {"top": Gate("or", ["a", "b"])}, {"a": 0.1, "b": 0.2})
     widths = [bar.get_width() for bar in plots.importance(tree.importance()).patches]
     assert widths == pytest.approx([0.2 / 0.28, 0.1 / 0.28, 0.9, 0.8])
+
+
+def test_negation_and_house_events_are_drawn():
+    gates = {"top": Gate("and", ["a", "no b", "on"]), "no b": Gate("not", ["b"])}
+    tree = FaultTree("top", gates | {"on": Gate("true", [])}, {"a": 0.1, "b": 0.2})
+    assert sorted(texts(tree.plot())) == ["a", "and", "b", "no b", "not", "on", "top"]
+    bars = plots.importance(tree.importance(fussell_vesely=False)).patches
+    assert [bar.get_width() for bar in bars] == pytest.approx([1, -0.25, 0.8, -0.1])

@@ -1,6 +1,6 @@
+import itertools
 import json
 import math
-import subprocess
 import sys
 
 import numpy as np
@@ -8,7 +8,8 @@ import pytest
 from scipy import stats
 
 from maintlab import InputError, fault_trees
-from maintlab.fault_trees import CutSets, FaultTree, Gate, _diagram
+from maintlab._warnings import InputWarning
+from maintlab.fault_trees import CutSets, FaultTree, Gate, _cut_sets, _importance, _store, _tree
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -27,7 +28,7 @@ def test_random_trees_agree_with_their_truth_tables(seed, random_tree, truth_tab
         own = [s for s in truth.cut_sets if event in s]
         union = truth.probability(u, [x for x in truth.states if any(s <= x for s in own)])
         expected = [truth.probability(u | {event: 1}) - without, union / top, 1 - without / top]
-        assert list(row[1:]) == pytest.approx(expected, abs=1e-12)
+        assert list(row[1:4]) == pytest.approx(expected, abs=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -98,23 +99,120 @@ def test_wide_and_deep_trees_need_no_higher_recursion_limit():
 
 
 def test_an_oversized_diagram_is_refused(monkeypatch):
-    monkeypatch.setattr(_diagram, "MAX_NODES", 100)
+    monkeypatch.setattr(_store, "MAX_NODES", 100)
     events = {f"e{i}": 0.1 for i in range(30)}
     tree = FaultTree("top", {"top": Gate("atleast", list(events), 15)}, events)
     with pytest.raises(InputError, match="more than 100 nodes"):
         tree.probability()
 
 
-def test_the_compiled_backend_is_not_needed():
-    script = (
-        "import sys; sys.modules['dd.cudd'] = sys.modules['dd.cudd_zdd'] = None\n"
-        "from maintlab.papers import nggada2012\n"
-        "print(len(nggada2012.wheel_brakes().fault_tree().cut_sets()))"
+@pytest.mark.parametrize("name", ["edf9202", "edfpa15r", "elf9601", "das9601"])
+@pytest.mark.filterwarnings("ignore:the tree has negation")
+def test_hard_aralia_trees_have_their_published_results(name, shared):
+    folder = shared("fault-trees") / "hard"
+    expected = json.loads((folder / "expected.json").read_text())["trees"][name]
+    tree = fault_trees.read(folder / f"{name}.xml")
+    assert float(f"{tree.probability():.6g}") == expected["probability"]
+    assert tree.count_cut_sets() == expected["minimal_cut_sets"]
+    assert tree.coherent != expected["negation"]
+
+
+def any_tree(generator, kinds):
+    """Gates of all `kinds` over fresh inputs and a few used ones, so that some are modules."""
+    events = {f"e{i}": generator.uniform(0.02, 0.9) for i in range(9)}
+    fresh, gates = list(events), {}
+    while len(fresh) > 1:
+        kind = str(generator.choice(kinds))
+        generator.shuffle(fresh)
+        size = {"not": 1, "true": 0, "false": 0}.get(kind, generator.integers(2, 5))
+        inputs, fresh = fresh[:size], fresh[size:]
+        if size > 1 and generator.random() < 0.5:
+            inputs = list(
+                dict.fromkeys([*inputs, *map(str, generator.choice([*events, *gates], 2))])
+            )
+        fresh.append(f"group {len(gates)}")  # the name that a new module would like
+        gates[fresh[-1]] = Gate(kind, inputs, 2 if kind == "atleast" else 0)
+    return FaultTree(fresh[0], gates, events)
+
+
+def occurs(tree, failed):
+    state = {event: event in failed for event in tree.events}
+    for name, gate in tree.gates.items():
+        n = sum(state[x] for x in gate.inputs)
+        rules = {"and": n == len(gate.inputs), "or": n > 0, "atleast": n >= 2, "xor": n % 2 == 1}
+        state[name] = (rules | {"not": n == 0, "true": True, "false": False})[gate.kind]
+    return state[tree.top]
+
+
+@pytest.mark.filterwarnings("ignore::maintlab._warnings.InputWarning")
+@pytest.mark.parametrize("small", [0, 50], ids=["modules", "whole"])
+@pytest.mark.parametrize("seed", range(60))
+def test_all_kinds_of_gate_agree_with_enumeration(seed, small, monkeypatch):
+    monkeypatch.setattr(_tree, "_SMALL", small)
+    kinds = ["and", "or"] * 2 + ["atleast"] + ["not", "xor", "true", "false"] * (seed % 2)
+    tree = any_tree(np.random.default_rng(seed), kinds)
+    u = tree.events
+    states = [frozenset(s) for k in range(10) for s in itertools.combinations(u, k)]
+    states = [s for s in states if occurs(tree, s)]
+
+    def chance(states, u):
+        return sum(math.prod(p if e in s else 1 - p for e, p in u.items()) for s in states)
+
+    top, minimal = chance(states, u), {s for s in states if not any(t < s for t in states)}
+    assert tree.probability() == pytest.approx(top, abs=1e-14)
+    assert set(tree.cut_sets()) == minimal
+    assert tree.count_cut_sets() == len(minimal)
+    assert tree.esary_proschan() >= top - 1e-14
+    for event, row in tree.importance().iterrows() if top else ():
+        without, with_ = (chance(states, u | {event: x}) for x in (0, 1))
+        union = chance([s for s in states if any(event in m and m <= s for m in minimal)], u)
+        share = union / top if tree.coherent else math.nan
+        rrw = top / without if without else math.inf
+        expected = [with_ - without, share, 1 - without / top, with_ / top, rrw]
+        assert list(row[1:]) == pytest.approx(expected, abs=1e-11, nan_ok=True)
+
+
+def test_risk_reduction_keeps_its_digits_when_one_event_dominates():
+    table = simple(a=0.5, b=1e-20).importance()
+    assert table.loc["a", ["raw", "rrw"]].tolist() == pytest.approx([2, 0.5e20], rel=1e-12)
+
+
+def test_a_wide_diagram_takes_arrays():
+    events = {f"e{i}": 0.3 for i in range(200)}
+    tree = FaultTree("top", {"top": Gate("atleast", list(events), 70)}, events)
+    u = np.array([[0.2, 0.3], [0.4, 0.5]])
+    assert tree.probability(events=dict.fromkeys(events, u)) == pytest.approx(
+        stats.binom.sf(69, 200, u)
     )
-    run = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, timeout=120
+
+
+def test_slow_fussell_vesely_is_given_only_on_request(monkeypatch):
+    events = {"a": 0.1, "b": 0.2, "c": 0.3}
+    tree = FaultTree("top", {"top": Gate("atleast", list(events), 2)}, events)
+    whole = tree.importance()
+    monkeypatch.setattr(_importance, "_QUICK", 10)
+    with pytest.warns(InputWarning, match="fussell_vesely=True"):
+        quick = tree.importance()
+    assert quick["fussell_vesely"].isna().all()
+    assert quick["criticality"].is_monotonic_decreasing
+    assert quick.equals(tree.importance(fussell_vesely=False))
+    assert whole.equals(tree.importance(fussell_vesely=True))
+
+
+def test_negation_is_explained_or_refused(monkeypatch):
+    gates = {"top": Gate("xor", ["a", "both"]), "both": Gate("and", ["b", "c"])}
+    tree = FaultTree("top", gates, dict.fromkeys("abc", 0.1))
+    with pytest.warns(InputWarning, match="if no other event has occurred"):
+        assert tree.cut_sets() == [{"a"}, {"b", "c"}]
+    with pytest.raises(InputError, match="not defined with negation"):
+        tree.importance(fussell_vesely=True)
+    monkeypatch.setattr(_cut_sets, "MAX_STEPS", -1)
+    pair, events = (
+        {"a": Gate("and", ["e", "f"]), "b": Gate("or", ["e", "d"])},
+        dict.fromkeys("cdef"),
     )
-    assert (run.stdout.strip(), run.stderr) == ("85", "")
+    with pytest.raises(InputError, match="steps; probability"):
+        CutSets(FaultTree("top", {"top": Gate("xor", list("abcd"))} | pair, events).diagram)
 
 
 def simple(**events):
@@ -129,6 +227,10 @@ def test_a_tree_prints_briefly():
     ("call", "message"),
     [
         (lambda: Gate("nand", ["a"]), "kind must be one of"),
+        (lambda: Gate("not", ["a", "b"]), "1 to 1 items"),
+        (lambda: Gate("xor", ["a", "a"]), "twice"),
+        (lambda: Gate("true", ["a"]), "has no inputs"),
+        (lambda: simple().importance(fussell_vesely="yes"), "fussell_vesely must be"),
         (lambda: Gate("or", "ab"), "inputs must be a list of str with 1 to .* got .ab."),
         (lambda: Gate("or", []), "inputs must be a list of str with 1 to"),
         (lambda: Gate("or", ["a", 7]), r"inputs\[1\] must be of type str; got 7"),

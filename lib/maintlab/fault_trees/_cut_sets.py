@@ -3,26 +3,34 @@
 A node stands for a family of sets: those of its `low` child, and those of its `high` child with
 the node's event added. Billions of cut sets fit in a few nodes and can be counted without a list.
 The layout is that of a `Diagram`; `NEVER` has no set, and `ALWAYS` the empty set.
+
+With negation, a cut set is a set of events that causes the top event when no other has occurred.
 """
 
+import operator
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from maintlab._networks import TooLarge, deep_recursion
 from maintlab._progress import progress
-from maintlab.fault_trees._diagram import ALWAYS, MAX_NODES, NEVER, Builder, Diagram, Node, trimmed
+from maintlab.fault_trees import _store
+from maintlab.fault_trees._diagram import Diagram
+from maintlab.fault_trees._store import ALWAYS, Store, too_large, with_room
 
 MAX_CUT_SETS = 1_000_000
+MAX_STEPS = 3_000_000
 
 
 class CutSets:
     """The minimal cut sets of a `Diagram`, of `size` nodes. Its methods check no arguments."""
 
     def __init__(self, diagram: Diagram) -> None:
-        self._nodes, self._root = _minimal(diagram)
+        refusal = too_large("finding the cut sets")
+        family = with_room(partial(minimal, diagram), _store.MAX_NODES, refusal)
+        self._nodes, self._root = family._nodes, family._root
         self._order, self.size = diagram.events, len(self._nodes)
 
     def total(self, weights: Mapping[str, Any]) -> Any:
@@ -75,33 +83,6 @@ class CutSets:
                 total += np.log1p(-table[batch].prod(axis=1)).sum(axis=0)
         return 0.0 - np.expm1(total)
 
-    def _union_probabilities(self, u: Mapping[str, float]) -> dict[str, float]:
-        """For each event, the exact probability that some set with it has occurred in full."""
-        result = {}
-        with deep_recursion(), progress("Importance", len(self._order), "event") as bar:
-            for event in self._order:
-                result[event] = self._union(event).probability(u)
-                bar.update()
-        return result
-
-    def _union(self, target: str) -> Diagram:
-        builder = Builder(self._order)
-        level = builder.manager.level_of_var
-        functions = {(NEVER, False): builder.never, (NEVER, True): builder.never}
-        functions |= {(ALWAYS, False): builder.never, (ALWAYS, True): builder.always}
-
-        def convert(node: int, found: bool) -> int:
-            if (node, found) not in functions:
-                event, low, high = self._nodes[node - 2]
-                if not found and level(event) > level(target):
-                    return builder.never
-                absent, present = convert(low, found), convert(high, found or event == target)
-                either = builder.choose(absent, builder.always, present)
-                functions[node, found] = builder.choose(builder.manager.var(event), either, absent)
-            return functions[node, found]
-
-        return builder.diagram(convert(self._root, False))
-
     @cached_property
     def _batches(self) -> list[np.ndarray]:
         """The sets as rows of event numbers, in arrays of a few hundred sets of one length."""
@@ -109,45 +90,50 @@ class CutSets:
         rows: dict[int, list[list[int]]] = {}
         for events in self.to_list():
             rows.setdefault(len(events), []).append([number[event] for event in events])
-        return [np.array(r[i : i + 256]) for r in rows.values() for i in range(0, len(r), 256)]
+        return [np.array(r[i : i + 256], int) for r in rows.values() for i in range(0, len(r), 256)]
 
 
-def _minimal(diagram: Diagram) -> tuple[list[Node], int]:
-    """The nodes and root of the minimal cut sets of a tree without negations.
+def minimal(diagram: Diagram, limit: int) -> Diagram:
+    """The minimal cut sets of a diagram, in its layout, made with up to `limit` nodes.
 
-    Those of a node are its low child's, and its event joined to each of its high child's that is
-    not among them.
+    Those of a node are its low child's, and its event joined to each of its high child's that holds
+    none of them. Without negation, a set that holds one is equal to it, which is quicker to find.
     """
-    rank = {event: i for i, event in enumerate(diagram._order)}
-    nodes: list[Node] = []
-    unique: dict[Node, int] = {}
-    known: dict[tuple[int, int], int] = {}
+    if diagram._is_chain:
+        return diagram
+    store = Store(len(diagram._order), limit, 16 * diagram.size, families=True)
+    never, always = store.never, store.always
+    node = [store.manager.singleton(level).make_node for level in range(len(diagram._order))]
+    known: dict[tuple[Any, Any], Any] = {}
 
-    def family(event: str, low: int, high: int) -> int:
-        if high == NEVER:
-            return low
-        if (event, low, high) not in unique:
-            nodes.append((event, low, high))
-            unique[event, low, high] = len(nodes) + 1
-        return unique[event, low, high]
-
-    def without(a: int, b: int) -> int:
-        if a in (NEVER, b) or b == NEVER:
-            return NEVER if a == b else a
-        if (a, b) not in known:
-            if len(known) > 5 * MAX_NODES:
-                raise TooLarge(f"finding the cut sets takes more than {5 * MAX_NODES:,} steps")
-            first, second = (rank[nodes[x - 2][0]] if x != ALWAYS else len(rank) for x in (a, b))
+    def without_supersets(a: Any, b: Any) -> Any:
+        if a == never or b in (always, a):
+            return never
+        if a == always or b == never:
+            return a
+        if (result := known.get((a, b))) is None:
+            if len(known) > MAX_STEPS:
+                raise TooLarge(
+                    f"with negation, finding the cut sets takes more than {MAX_STEPS:,} "
+                    "steps; probability() and importance() need none"
+                )
+            first, second = a.node_level(), b.node_level()
             if second < first:
-                known[a, b] = without(a, nodes[b - 2][1])
+                result = without_supersets(a, b.cofactor_false())
             else:
-                event, low, high = nodes[a - 2]
-                b_low, b_high = nodes[b - 2][1:] if first == second else (b, NEVER)
-                known[a, b] = family(event, without(low, b_low), without(high, b_high))
-        return known[a, b]
+                high, low = a.cofactors()
+                b_high, b_low = b.cofactors() if first == second else (never, b)
+                high = without_supersets(without_supersets(high, b_high), b_low)
+                result = node[first](high, without_supersets(low, b_low))
+            known[a, b] = result
+        return result
 
-    found = [NEVER, ALWAYS]
+    without = operator.sub if diagram._coherent else without_supersets
+    found = [never, always]
     with deep_recursion():
-        for event, low, high in diagram._nodes:
-            found.append(family(event, found[low], without(found[high], found[low])))
-    return trimmed(nodes, found[diagram._root])
+        for level, _, lows, highs in progress("Cut sets", unit="event", over=diagram._runs):
+            for low, high in zip(lows.tolist(), highs.tolist(), strict=True):
+                found.append(node[level](without(found[high], found[low]), found[low]))
+            store.check()
+
+    return Diagram._of(store, found[diagram._root], diagram._order)

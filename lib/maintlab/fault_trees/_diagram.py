@@ -2,45 +2,63 @@
 
 A node asks whether one basic event has occurred and goes on to its `high` child if so, to its `low`
 child if not. No path asks twice, so P(node) = P(low) + u * (P(high) - P(low)) is exact however
-often an event is repeated in the tree. The package ``dd`` builds the diagram. Its pure Python
-manager is used on every platform: it can be interrupted and it stops at a given size.
+often an event is repeated in the tree. A level is the nodes that ask about one event.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
-from maintlab._networks import TooLarge, deep_recursion
-from maintlab.fault_trees._gates import NEGATIONS, Gate
+import numpy as np
 
-MAX_NODES = 1_000_000
-NEVER, ALWAYS = 0, 1
-Node = tuple[str, int, int]
+from maintlab.fault_trees._store import ALWAYS, NEVER, Store
+
+Node = tuple[int, int, int]
+_WIDE = 30  # nodes to a level, from which NumPy is quicker than a loop
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Diagram:
     """A tree's structure function, from `FaultTree.diagram`. Its methods check no arguments."""
 
-    _nodes: Sequence[Node]  # (event, low, high), numbered from 2 with children first
+    _table: np.ndarray  # a row (level, low, high) per node, numbered from 2 with children first
     _root: int
-    _order: Sequence[str]  # in which the events are asked
+    _order: Sequence[str]  # the event of each level
+    _coherent: bool = True
+
+    @classmethod
+    def _of(
+        cls, store: Store, function: Any, order: Sequence[str], coherent: bool = True
+    ) -> "Diagram":
+        if function in (store.never, store.always):
+            return cls(np.zeros((0, 3), int), int(function == store.always), order)
+        table = store.copy(function)
+        return cls(table, len(table) + 1, order, coherent)
 
     @property
     def size(self) -> int:
         """The number of nodes, which the work of one evaluation follows."""
-        return len(self._nodes)
+        return len(self._table)
 
     @cached_property
     def events(self) -> list[str]:
         """The relevant events: those on which the top event depends."""
-        asked = {event for event, _, _ in self._nodes}
-        return [event for event in self._order if event in asked]
+        asked = np.flatnonzero(np.bincount(self._table[:, 0])).tolist()
+        return [self._order[level] for level in asked]
 
     def probability(self, u: Mapping[str, Any]) -> Any:
         """The probability of the top event; those of the basic events may be arrays."""
-        return self._values(u)[self._root]
+        if self.size <= _WIDE * len(self._order):
+            return self._values(u)[self._root]
+        given = np.array(np.broadcast_arrays(*(u[event] for event in self.events)), dtype=float)
+        columns, step = given.reshape(len(given), -1), max(1, 10_000_000 // self.size)
+        result = np.empty(columns.shape[1])
+        for i in range(0, len(result), step):
+            some = dict(zip(self.events, columns[:, i : i + step], strict=True))
+            result[i : i + step] = self._level_values(some, result[i : i + step].shape)[self._root]
+        return result.reshape(given.shape[1:])[()]
 
     def gradient(self, u: Mapping[str, Any], modulus: int = 0) -> dict[str, Any]:
         """The derivative of `probability` by each event's; in whole numbers, given a `modulus`."""
@@ -58,14 +76,33 @@ class Diagram:
     def given(self, states: Mapping[str, bool]) -> "Diagram":
         """The diagram that is left when some events are known to have occurred or not."""
         unique: dict[Node, int] = {}
-        new = [NEVER, ALWAYS]
+        new, order = [NEVER, ALWAYS], [event for event in self._order if event not in states]
+        level = {event: i for i, event in enumerate(order)}
         for event, low, high in self._nodes:
             if event in states or new[low] == new[high]:
                 new.append(new[high if states.get(event) else low])
             else:
-                new.append(unique.setdefault((event, new[low], new[high]), len(unique) + 2))
-        nodes, root = trimmed(list(unique), new[self._root])
-        return Diagram(nodes, root, [event for event in self._order if event not in states])
+                new.append(unique.setdefault((level[event], new[low], new[high]), len(unique) + 2))
+        nodes, root = _trimmed(list(unique), new[self._root])
+        return Diagram(np.array(nodes, dtype=int).reshape(-1, 3), root, order, self._coherent)
+
+    @property
+    def _is_chain(self) -> bool:
+        """Whether this is a plain "and" or a plain "or" of its events, or a constant."""
+        _, lows, highs = self._table.T
+        return bool((lows == NEVER).all() or (highs == ALWAYS).all()) and self._coherent
+
+    @cached_property
+    def _nodes(self) -> list[tuple[str, int, int]]:
+        levels, lows, highs = self._table.T.tolist()
+        return list(zip(map(self._order.__getitem__, levels), lows, highs, strict=True))
+
+    @cached_property
+    def _runs(self) -> list[tuple[int, slice, np.ndarray, np.ndarray]]:
+        """Each run of nodes of one level: the level, their numbers, and their children's."""
+        levels, lows, highs = self._table.T
+        ends = np.flatnonzero(np.diff(levels, prepend=-1, append=-1)).tolist()
+        return [(levels[i], slice(i + 2, j + 2), lows[i:j], highs[i:j]) for i, j in pairwise(ends)]
 
     def _values(self, u: Mapping[str, Any], modulus: int = 0) -> list[Any]:
         values: list[Any] = [0, 1]
@@ -74,8 +111,37 @@ class Diagram:
             values.append(value % modulus if modulus else value)
         return values
 
+    def _level_values(self, u: Mapping[str, Any], shape: tuple[int, ...] = ()) -> np.ndarray:
+        """As `_values`, a level at a time, for floats or for arrays of one `shape`."""
+        values = np.zeros((self.size + 2, *shape))
+        values[ALWAYS] = 1
+        for level, nodes, lows, highs in self._runs:
+            low = values[lows]
+            values[nodes] = low + u[self._order[level]] * (values[highs] - low)
+        return values
 
-def trimmed(nodes: Sequence[Node], root: int) -> tuple[list[Node], int]:
+    def _conditionals(self, u: Mapping[str, float]) -> dict[str, np.ndarray]:
+        """For each relevant event: the top's probability without it, with it, and the difference.
+
+        The first two are sums over the paths that ask about the event and those that skip it. Taken
+        from the difference instead, they would lose their digits when the event dominates.
+        """
+        values, count = self._level_values(u), len(self._order)
+        levels = np.r_[count, count, self._table[:, 0]]
+        reach, asked, skipped = np.zeros(len(values)), np.zeros((count, 3)), np.zeros(count)
+        reach[self._root] = 1
+        for level, nodes, lows, highs in reversed(self._runs):
+            p, low, high = u[self._order[level]], values[lows], values[highs]
+            asked[level] += np.array([low, high, high - low]) @ reach[nodes]
+            children, flow = np.r_[lows, highs], np.outer([1 - p, p], reach[nodes]).ravel()
+            np.add.at(reach, children, flow)
+            landing = np.bincount(levels[children], flow * np.r_[low, high], count + 1)
+            skipped[level + 1 :] += np.cumsum(landing[: level + 1 : -1])[::-1]
+        asked[:, :2] += skipped[:, None]
+        return {self._order[level]: asked[level] for level, *_ in self._runs}
+
+
+def _trimmed(nodes: Sequence[Node], root: int) -> tuple[list[Node], int]:
     """The nodes under `root`, renumbered, and the root's new number."""
     needed = {root}
     for index in range(root, 1, -1):
@@ -84,84 +150,3 @@ def trimmed(nodes: Sequence[Node], root: int) -> tuple[list[Node], int]:
     kept = sorted(needed - {NEVER, ALWAYS})
     new = {NEVER: NEVER, ALWAYS: ALWAYS} | {old: i for i, old in enumerate(kept, 2)}
     return [(e, new[low], new[high]) for e, low, high in (nodes[i - 2] for i in kept)], new[root]
-
-
-class Builder:
-    """Combines events into diagrams. A function is one of the manager's integer references."""
-
-    def __init__(self, order: Sequence[str]) -> None:
-        from dd.bdd import BDD
-
-        class Manager(BDD):
-            def __del__(self) -> None:
-                """Skip dd's audit of reference counts: it is slow, and fails after an interrupt."""
-
-        self.order = order
-        self.manager: Any = Manager()  # type: ignore[abstract]
-        self.manager.declare(*order)
-        self.manager.max_nodes = MAX_NODES
-        self.never, self.always = self.manager.false, self.manager.true
-
-    def choose(self, condition: int, then: int, otherwise: int) -> int:
-        """The function that is `then` where `condition` holds, and `otherwise` elsewhere."""
-        try:
-            return self.manager.ite(condition, then, otherwise)
-        except RuntimeError:
-            raise TooLarge(
-                f"the tree's decision diagram needs more than {MAX_NODES:,} nodes; "
-                "analyse its branches one at a time"
-            ) from None
-
-    def at_least(self, minimum: int, inputs: Iterable[int]) -> int:
-        """The function that holds when `minimum` or more of `inputs` do."""
-        # Adding the input with the latest events first keeps the intermediate diagrams small.
-        queue = sorted(inputs, key=lambda x: -self.manager.succ(x)[0])
-        reached = [self.always] + [self.never] * minimum
-        for seen, x in enumerate(queue, 1):
-            for k in range(min(seen, minimum), max(0, minimum - len(queue) + seen - 1), -1):
-                reached[k] = self.choose(x, reached[k - 1], reached[k])
-        return reached[minimum]
-
-    def diagram(self, function: int) -> Diagram:
-        """A plain copy of a function, without the manager's negated references."""
-        nodes: list[Node] = []
-        number = {self.never: NEVER, self.always: ALWAYS}
-
-        def copy(x: int) -> int:
-            if x not in number:
-                level, low, high = self.manager.succ(x)
-                sign = 1 if x > 0 else -1
-                nodes.append((self.order[level], copy(sign * low), copy(sign * high)))
-                number[x] = len(nodes) + 1
-            return number[x]
-
-        return Diagram(nodes, copy(function), self.order)
-
-
-def build(top: str, gates: Mapping[str, Gate]) -> Diagram:
-    """The diagram of `top`. Each of `gates` must come after its inputs."""
-    builder = Builder(_event_order(top, gates))
-    functions = {event: builder.manager.var(event) for event in builder.order}
-    with deep_recursion():
-        for name, gate in gates.items():
-            inputs = [functions[x] for x in gate.inputs]
-            if gate.kind in NEGATIONS:
-                odd = builder.always if gate.kind == "not" else builder.never
-                for x in inputs:
-                    odd = builder.choose(x, -odd, odd)
-                functions[name] = odd
-            else:
-                functions[name] = builder.at_least(gate.minimum, inputs)
-        return builder.diagram(functions[top])
-
-
-def _event_order(top: str, gates: Mapping[str, Gate]) -> list[str]:
-    """Depth first, so that related events stay close, and a gate's own events before its gates."""
-    seen: dict[str, None] = {}
-    stack = [top]
-    while stack:
-        if (name := stack.pop()) not in seen:
-            seen[name] = None
-            if name in gates:
-                stack += sorted(gates[name].inputs, key=gates.__contains__)[::-1]
-    return [name for name in seen if name not in gates]

@@ -103,7 +103,7 @@ class Expressions:
             case "parameter":
                 if not (name := self.parameters.find(element.get("name"), element.scope)):
                     raise element.error(f"parameter {element.get('name')!r} is not defined")
-                element.children = [self.parameters.definitions[name]]
+                element.children = [self.parameters.definitions[name]]  # time passes up from it
                 return self._value(element.children[0])
             case "define-parameter":
                 return self._value(element.only_child("value"))

@@ -72,7 +72,7 @@ class FailureModel:
         t = np.asarray(self.time if time is None else time)
         if t.dtype.kind not in "iuf" or not (np.isfinite(t) & (t >= 0)).all():
             raise InputError(f"time must be finite and at least 0; got {shown(time)}")
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", invalid="ignore"):
             result = self.share * _LAWS[self.kind](t, **self.parameters)
         return result if t.ndim else float(result)
 
@@ -99,12 +99,16 @@ def _periodic_test(
     t: np.ndarray, rate: float, interval: float, first_test: float, **repair: float
 ) -> Any:
     """At the very time of an instant test and repair, the value is that just before it."""
+    since_first = np.maximum(t - first_test, 0)
+    if (since_first > 1e9 * interval).any():
+        raise InputError(f"an interval of {interval:g} makes more than a billion tests")
+    tests = np.ceil(since_first / interval - 1e-9)  # so far; the margin is for rounding
     if repair:
-        tested = np.vectorize(_tested_and_repaired, otypes=[float])
-        later = tested(np.maximum(t - first_test, 0), rate, interval, first_test, **repair)
+        chain = np.vectorize(_tested_and_repaired, otypes=[float])
+        later = chain(since_first, rate, interval, first_test, **repair)
     else:
-        later = _exponential(interval - (first_test - t) % interval, rate)
-    return np.where(t <= first_test, _exponential(t, rate), later)
+        later = _exponential(since_first - (tests - 1) * interval, rate)
+    return np.where(tests > 0, later, _exponential(t, rate))
 
 
 def _tested_and_repaired(
@@ -132,7 +136,6 @@ def _tested_and_repaired(
         return np.array([[1 - fails, 0, 0] + fails * failed, failed, expm(rates * length)[2]])
 
     periods, rest = divmod(since_first, interval)
-    periods = _checks.number("the number of tests", periods, at_most=1e9)
     period = test(test_duration) @ expm(rates * (interval - test_duration))
     state = expm(rates * first_test)[0] @ np.linalg.matrix_power(period, int(periods))
     out_for_test = state[0] if rest <= test_duration and not available_in_test else 0

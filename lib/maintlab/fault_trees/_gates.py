@@ -69,3 +69,14 @@ def bottom_up(tops: Sequence[str], gates: Mapping[str, Gate]) -> list[str]:
             if height[name] > MAX_DEPTH:
                 raise ModelError(f"gate {name!r} is more than {MAX_DEPTH:,} gates deep", name)
     return list(height)
+
+
+def coherent(gates: Mapping[str, Gate]) -> bool:
+    """Whether no basic event lies under a negation. Each of `gates` must come after its inputs."""
+    constant: set[str] = set()
+    for name, gate in gates.items():
+        if constant.issuperset(gate.inputs):
+            constant.add(name)
+        elif gate.kind in NEGATIONS:
+            return False
+    return True

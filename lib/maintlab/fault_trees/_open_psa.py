@@ -113,7 +113,9 @@ class _Model:
             used = {x for gate in self.gates.values() for x in gate.inputs}
             tops = [x for x in self.gates if x not in used and defined[x].tag == "define-gate"]
             if not tops:
-                raise InputError("there is no <define-gate>, so there is no fault tree")
+                raise InputError(
+                    "there is no <define-gate>, so no fault tree; event trees are skipped"
+                )
             if tops[1:]:
                 raise InputError(
                     f"there are several top gates ({name_list(tops)}); choose with top=..."

@@ -13,10 +13,16 @@ from maintlab._checks import InputError, shown
 from maintlab._display import Result
 from maintlab._networks import MAX_EVENTS, MAX_GATES, ModelError, name_list, named
 from maintlab._plotting import Axes
+from maintlab._warnings import warn
+from maintlab.fault_trees import _importance
+from maintlab.fault_trees._build import build
 from maintlab.fault_trees._cut_sets import CutSets
-from maintlab.fault_trees._diagram import Diagram, build
+from maintlab.fault_trees._diagram import Diagram
 from maintlab.fault_trees._failure_models import FailureModel
-from maintlab.fault_trees._gates import NEGATIONS, Gate, bottom_up
+from maintlab.fault_trees._gates import Gate, bottom_up, coherent
+from maintlab.fault_trees._modules import modules
+
+_SMALL = 50  # basic events, up to which modules save nothing
 
 
 @dataclass(frozen=True, repr=False)
@@ -80,7 +86,7 @@ class FaultTree(Result):
         `events` replaces some of the tree's probabilities. Arrays give an array.
         """
         u = self._probabilities(events)
-        return _shaped(self.diagram.probability(u), u)
+        return _shaped(self._with_modules(u)[self.top], u)
 
     def esary_proschan(self, *, events: Mapping[str, Any] | None = None) -> Any:
         """The Esary-Proschan upper bound on `probability` (Nggada 2012, equation 4.46).
@@ -98,9 +104,15 @@ class FaultTree(Result):
 
     def count_cut_sets(self) -> int:
         """The number of minimal cut sets, even if they are too many to list."""
-        return self._cut_sets.count()
+        self._explain_cut_sets()
+        counts = dict.fromkeys(self.events, 1)
+        for name, diagram in self._parts.items():
+            counts[name] = CutSets(diagram).total(counts)
+        return counts[self.top]
 
-    def importance(self, *, events: Mapping[str, float] | None = None) -> pd.DataFrame:
+    def importance(
+        self, *, events: Mapping[str, float] | None = None, fussell_vesely: bool | None = None
+    ) -> pd.DataFrame:
         """Exact importance measures, a row per basic event, the highest Fussell-Vesely first.
 
         - ``birnbaum``: the derivative of the top event's probability by the event's.
@@ -108,21 +120,36 @@ class FaultTree(Result):
           event has occurred.
         - ``criticality``: the share of the top event's probability that would go if the event
           never occurred. Some risk programs print this under the name Fussell-Vesely.
+        - ``raw``, risk achievement worth: the factor by which the top event's probability would
+          rise if the event were certain.
+        - ``rrw``, risk reduction worth: the factor by which it would fall if the event never
+          occurred; infinite for an event that is in every cut set.
 
-        The last two are 0 if the top event cannot occur.
+        The second and third are 0 if the top event cannot occur.
+
+        Only Fussell-Vesely can be slow. By default it is given up after about a second's work, with
+        a warning; ``fussell_vesely=True`` waits for it, and ``False`` skips it. It is not defined
+        for a tree with negation. Without it, its column is NaN and criticality sorts the rows.
         """
         u = self._probabilities(events)
         if any(map(np.ndim, u.values())):
             raise InputError("importance takes one probability per event, not arrays")
-        top = self.diagram.probability(u) or np.inf
-        birnbaum, unions = self.diagram.gradient(u), self._cut_sets._union_probabilities(u)
-        table = pd.DataFrame(
-            [(u[e], birnbaum[e], unions.get(e, 0) / top, u[e] * birnbaum[e] / top) for e in u],
-            index=pd.Index(list(u), name="event"),
-            columns=["probability", "birnbaum", "fussell_vesely", "criticality"],
-            dtype=float,
-        )
-        return table.sort_values("fussell_vesely", ascending=False, kind="stable")
+        if fussell_vesely is not None:
+            _checks.instance("fussell_vesely", fussell_vesely, bool)
+        u = self._with_modules(u)
+        table, key = _importance.measures(self._parts, u).loc[list(self.events)], "criticality"
+        if fussell_vesely is not False:
+            try:
+                if not self.coherent:
+                    raise InputError("Fussell-Vesely importance is not defined with negation")
+                shares = _importance.fussell_vesely(self._parts, u, quick=not fussell_vesely)
+                key = "fussell_vesely"
+                table[key] = [float(shares.get(event, 0)) for event in self.events]
+            except InputError as reason:
+                if fussell_vesely:
+                    raise
+                warn(f"{reason}, so its column is empty and the rows are sorted by criticality")
+        return table.sort_values(key, ascending=False, kind="stable")
 
     def plot(self, ax: Axes | None = None, *, depth: int | None = None) -> Axes:
         """Draw the tree, as `plots.fault_tree` does."""
@@ -133,22 +160,38 @@ class FaultTree(Result):
     @cached_property
     def coherent(self) -> bool:
         """Whether no basic event is negated, so that no failure can make the top less likely."""
-        varying = set(self.events)
-        for name, gate in self.gates.items():
-            if not varying.isdisjoint(gate.inputs):
-                varying.add(name)
-        return all(self.gates[x].kind not in NEGATIONS for x in varying - set(self.events))
+        return coherent(self.gates)
 
     @cached_property
     def diagram(self) -> Diagram:
-        """The tree as a binary decision diagram, built on first use."""
-        return build(self.top, self.gates)
+        """The whole tree as one binary decision diagram, built on first use."""
+        return build(self.gates)
+
+    @cached_property
+    def _parts(self) -> dict[str, Diagram]:
+        """The diagram of each module, after those that it uses."""
+        if len(self.events) <= _SMALL:
+            return {self.top: self.diagram}
+        parts = modules(self.top, self.gates)
+        return {name: build(gates) for name, gates in parts.items()}
 
     @cached_property
     def _cut_sets(self) -> CutSets:
-        if not self.coherent:
-            raise InputError("a tree with negation has no minimal cut sets")
+        self._explain_cut_sets()
         return CutSets(self.diagram)
+
+    def _explain_cut_sets(self) -> None:
+        if not self.coherent:
+            warn(
+                "the tree has negation: each cut set causes the top event if no other event has "
+                "occurred, and further events may undo that"
+            )
+
+    def _with_modules(self, u: Mapping[str, Any]) -> dict[str, Any]:
+        u = dict(u)
+        for name, diagram in self._parts.items():
+            u[name] = diagram.probability(u)
+        return u
 
     def _probabilities(self, given: Mapping[str, Any] | None) -> dict[str, Any]:
         u: dict[str, Any] = dict(self.events)

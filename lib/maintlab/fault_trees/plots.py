@@ -20,6 +20,7 @@ _ROW, _CHARACTER, _SYMBOL = 0.27, 0.066, 0.13  # inches
 _OUTLINES = {
     "and": [(1, 1), (0.5, 1), (0, 1), (-1, 1), (-1, 0),
             (-1, -1), (0, -1), (0.5, -1), (1, -1), (1, 0), (1, 1)],
+    "not": [(1, 1), (0, 0.5), (-1.2, 0), (0, -0.5), (1, -1), (1, 0), (1, 1)],
     "or": [(1, 1), (-0.3, 1), (-1.2, 0), (-0.3, -1), (1, -1), (0.3, 0), (1, 1)],
 }  # fmt: skip
 
@@ -40,6 +41,7 @@ def fault_tree(tree: FaultTree, *, depth: int | None = None, ax: Axes | None = N
     """The tree, with its top event on the left so that long names stay level and legible.
 
     Circles are basic events. A triangle is a gate drawn in full higher up, or lying beyond `depth`.
+    A pentagon is a house event, filled if it is true.
     """
     depth = None if depth is None else _checks.whole("depth", depth)
     places = _layout(_checks.instance("tree", tree, FaultTree), depth)
@@ -59,11 +61,17 @@ def fault_tree(tree: FaultTree, *, depth: int | None = None, ax: Axes | None = N
             ends = [-_ROW * child.row for child in place.children]
             bus = here + 1.8 * _SYMBOL
             _line(ax, [here, bus, bus, bus], [y, y, ends[0], ends[-1]])
-            if place.children[1:]:  # a gate with one input is only another name for it
+            # Any other gate with one input is only another name for it.
+            if place.children[1:] or tree.gates[place.name].kind == "not":
                 _gate(ax, tree, place.name, here, y)
             _text(ax, here - 1.4 * _SYMBOL, y + 0.02, place.label, "right", "bottom")
         else:
-            marker, colour = ("o", "C4") if place.name in tree.events else ("<", "white")
+            marker, colour = "o", "C4"
+            if gate := tree.gates.get(place.name):
+                marker, colour = (
+                    "<" if gate.inputs else "p",
+                    "C5" if gate.kind == "true" else "white",
+                )
             ax.plot(here, y, marker, markersize=8, color="black", markerfacecolor=colour, mew=0.8)
             _text(ax, here + _SYMBOL, y, place.label, "left", "center")
     ax.set(xlim=(0, width), ylim=(-_ROW * (rows + 1), _ROW))
@@ -75,7 +83,10 @@ def importance(table: pd.DataFrame, *, most: int = 20, ax: Axes | None = None) -
     """Bars for the `most` important events in the result of `FaultTree.importance`."""
     table = _checks.instance("table", table, pd.DataFrame).head(_checks.whole("most", most))
     ax, rows = axes(ax, (7, 1.2 + 0.26 * len(table))), np.arange(len(table))
-    ax.barh(rows - 0.2, table["fussell_vesely"], 0.4, color="C0", label="Fussell–Vesely")
+    column, label = "fussell_vesely", "Fussell–Vesely"
+    if table[column].isna().any():
+        column = label = "criticality"
+    ax.barh(rows - 0.2, table[column], 0.4, color="C0", label=label)
     ax.barh(rows + 0.2, table["birnbaum"], 0.4, color="C4", label="Birnbaum")
     ax.set_yticks(rows, list(map(literal, table.index)), fontsize=8)
     ax.set(xlabel="importance", ylim=(len(table) - 0.4, -0.6))
@@ -96,9 +107,10 @@ def _layout(tree: FaultTree, depth: int | None) -> list[_Place]:
                 f"a drawing may have {MAX_ROWS} rows and {MAX_LEVELS} levels; "
                 "give a smaller depth to draw the top of this tree"
             )
-        if name in tree.gates and name not in opened and level != depth:
+        gate = tree.gates.get(name)
+        if gate and gate.inputs and name not in opened and level != depth:
             opened.add(name)
-            children = [visit(x, level + 1) for x in tree.gates[name].inputs]
+            children = [visit(x, level + 1) for x in gate.inputs]
             places.append(_Place(name, level, (children[0].row + children[-1].row) / 2, children))
         else:
             places.append(_Place(name, level, rows, []))

@@ -1,0 +1,88 @@
+"""Exact probability and importance of the Aralia fault trees, beside SCRAM (Debian's ``scram``).
+
+    python benchmarks/fault_trees_vs_scram.py [FOLDER]
+
+Times are of the processor, and include reading the file but not importing maintlab. SCRAM always
+lists cut sets too. For the probability it is told to stop at those of one event, which is its
+quickest way to the exact value. It then ranks only the events in those, so for importance it runs
+in full where there are at most 200,000 cut sets; elsewhere its time is a lower bound, marked ">".
+"""
+
+import json
+import math
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+from xml.etree import ElementTree
+
+from maintlab import fault_trees
+
+FOLDER = Path(__file__).parents[2] / "shared" / "fault-trees"
+PATIENCE = 60  # seconds
+
+
+def scram(path: Path, *options: str) -> tuple[ElementTree.Element | None, float]:
+    """SCRAM's report, or None if it takes too long, and its time."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "report.xml")
+        command = ["scram", "--bdd", "--probability", "1", *options, path, "-o", output]
+        try:
+            subprocess.run(command, check=True, timeout=PATIENCE)
+            report = ElementTree.parse(output).getroot()
+        except subprocess.TimeoutExpired:
+            report = None
+    return report, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+
+def compare(path: Path, published: dict) -> list[float] | None:
+    """Print a tree's row, after checking its values. Return the four times if SCRAM finishes."""
+    started = time.process_time()
+    tree = fault_trees.read(path)
+    probability, ours = tree.probability(), time.process_time() - started
+    table, ours_ranked = tree.importance(), time.process_time() - started
+    assert math.isclose(probability, published["probability"], rel_tol=1e-5), path
+    exact = "yes" if table["fussell_vesely"].notna().all() else "no"
+    report, theirs = scram(path, "-l", "1")
+    if report is None:
+        print(f"| {path.stem} | {ours:.2f} | > {theirs:.0f} | {ours_ranked:.2f} | | {exact} |")
+        return None
+    full = published["minimal_cut_sets"] <= 200_000
+    report, theirs_ranked = scram(path, "--importance", "1", *([] if full else ["-l", "1"]))
+    for event in [] if report is None else report.iterfind(".//importance/basic-event"):
+        row = table.loc[event.get("name")]
+        for column, key in ("birnbaum", "MIF"), ("raw", "RAW"), ("rrw", "RRW"):
+            printed = float(event.get(key)) or row[column]  # it prints 0 for infinity
+            assert math.isclose(row[column], printed, rel_tol=1e-5), (path, event.attrib)
+    print(
+        f"| {path.stem} | {ours:.2f} | {theirs:.2f} | {ours_ranked:.2f} "
+        f"| {'' if full else '> '}{theirs_ranked:.2f} | {exact} |"
+    )
+    return [ours, theirs, ours_ranked, theirs_ranked]
+
+
+def main(folder: Path) -> None:
+    if not (shutil.which("scram") and folder.is_dir()):
+        print(f"Skipped: this needs scram, and the Aralia trees in {folder}.")
+        return
+    warnings.filterwarnings("ignore", "Fussell-Vesely")
+    print("| Tree | Probability, s | SCRAM | With importance, s | SCRAM | Fussell-Vesely |")
+    print("|---|---|---|---|---|---|")
+    rows = [
+        compare(listing.with_name(f"{name}.xml"), published)
+        for listing in sorted(folder.rglob("expected.json"))
+        for name, published in json.loads(listing.read_text())["trees"].items()
+    ]
+    a, b, c, d = map(sum, zip(*filter(None, rows), strict=True))
+    print(f"| all that SCRAM solves | {a:.2f} | {b:.2f} | {c:.2f} | > {d:.2f} | |")
+    print(f"Our time over SCRAM's: {a / b:.2f} for probability, {c / d:.2f} with importance.")
+    print(f"Our peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB.")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if sys.argv[1:] else FOLDER)
