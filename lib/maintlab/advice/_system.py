@@ -146,5 +146,5 @@ def recommend_system(
 def _knee(front: systems.Front) -> systems.Schedule:
     """If plans tie, as the two ends do, the one with less downtime."""
     cost, share = front.table["cost"], front.table["unavailability"]
-    height = sum((x - x.min()) / (np.ptp(x) or 1) for x in (cost, share))
+    height = (cost - cost.min()) / (np.ptp(cost) or 1) + share / (np.ptp(share) or 1)
     return front.pick(budget=cost[height.round(9)[::-1].idxmin()])
