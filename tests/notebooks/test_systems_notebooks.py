@@ -133,6 +133,8 @@ def test_your_system(executed):
     pumps = jobs[jobs["component"].str.startswith("pump")]
     assert len(pumps) >= 3 and pumps["start"].is_unique
     assert plan["PMs"].sum() == len(jobs) and plan["PM"]["genset"] == "every 180 days"
-    book = pd.read_excel(run.folder / "tables/system_report.xlsx", sheet_name=None)
+    book = pd.read_excel(
+        run.folder / "tables/system_report.xlsx", sheet_name=None, engine="openpyxl"
+    )
     assert book["Work list"]["start"].tolist() == pd.to_datetime(jobs["start"]).tolist()
     assert f"{8766 * run.headline['downtime']:.2f} hours a year" in book["Summary"].iloc[0, 0]
