@@ -139,7 +139,7 @@ class Words:
             )
         if (extra := safest.cost - best.cost) > 0:
             points.append(
-                f"The least downtime {'possible' if front.exact else 'found'} is "
+                "The least downtime of any plan tried is "
                 f"{time_down(safest.unavailability)}, for {self.money(extra)} more."
             )
         unshifted = systems.downtime(self.equipment, best.intervals, parts=best.parts)
