@@ -56,9 +56,15 @@ def compare(path: Path, published: dict) -> list[float] | None:
     report, theirs_ranked = scram(path, "--importance", "1", *([] if full else ["-l", "1"]))
     for event in [] if report is None else report.iterfind(".//importance/basic-event"):
         row = table.loc[event.get("name")]
-        for column, key in ("birnbaum", "MIF"), ("raw", "RAW"), ("rrw", "RRW"):
-            printed = float(event.get(key)) or row[column]  # it prints 0 for infinity
-            assert math.isclose(row[column], printed, rel_tol=1e-5), (path, event.attrib)
+        # With negation SCRAM 0.16 can give the wrong sign, as its own probabilities show.
+        values = {"MIF": abs(row["birnbaum"])}
+        if tree.coherent:
+            values |= {"RAW": row["raw"], "RRW": row["rrw"]}
+        for key, value in values.items():
+            printed = abs(float(event.attrib[key]))
+            if key == "RRW" and printed == 0:
+                printed = math.inf
+            assert math.isclose(value, printed, rel_tol=1e-5), (path, event.attrib)
     print(
         f"| {path.stem} | {ours:.2f} | {theirs:.2f} | {ours_ranked:.2f} "
         f"| {'' if full else '> '}{theirs_ranked:.2f} | {exact} |"

@@ -102,38 +102,37 @@ def minimal(diagram: Diagram, limit: int) -> Diagram:
     if diagram._is_chain:
         return diagram
     store = Store(len(diagram._order), limit, 16 * diagram.size, families=True)
-    never, always = store.never, store.always
-    node = [store.manager.singleton(level).make_node for level in range(len(diagram._order))]
-    known: dict[tuple[Any, Any], Any] = {}
-
-    def without_supersets(a: Any, b: Any) -> Any:
-        if a == never or b in (always, a):
-            return never
-        if a == always or b == never:
-            return a
-        if (result := known.get((a, b))) is None:
-            if len(known) > MAX_STEPS:
-                raise TooLarge(
-                    f"with negation, finding the cut sets takes more than {MAX_STEPS:,} "
-                    "steps; probability() and importance() need none"
-                )
-            first, second = a.node_level(), b.node_level()
-            if second < first:
-                result = without_supersets(a, b.cofactor_false())
-            else:
-                high, low = a.cofactors()
-                b_high, b_low = b.cofactors() if first == second else (never, b)
-                high = without_supersets(without_supersets(high, b_high), b_low)
-                result = node[first](high, without_supersets(low, b_low))
-            known[a, b] = result
-        return result
-
-    without = operator.sub if diagram._coherent else without_supersets
-    found = [never, always]
+    without = operator.sub if diagram._coherent else partial(_without_supersets, store, {})
+    found = [store.never, store.always]
     with deep_recursion():
         for level, _, lows, highs in progress("Cut sets", unit="event", over=diagram._runs):
+            node = store.manager.singleton(level).make_node
             for low, high in zip(lows.tolist(), highs.tolist(), strict=True):
-                found.append(node[level](without(found[high], found[low]), found[low]))
+                found.append(node(without(found[high], found[low]), found[low]))
             store.check()
-
     return Diagram._of(store, found[diagram._root], diagram._order)
+
+
+def _without_supersets(store: Store, known: dict[tuple[Any, Any], Any], a: Any, b: Any) -> Any:
+    """The sets of the family `a` that hold no set of `b`. No set of either holds another."""
+    if a == store.never or b in (store.always, a):
+        return store.never
+    if a == store.always or b == store.never:
+        return a
+    if (result := known.get((a, b))) is None:
+        if len(known) > MAX_STEPS:
+            raise TooLarge(
+                f"with negation, finding the cut sets takes more than {MAX_STEPS:,} steps; "
+                "probability() and importance() need none"
+            )
+        first, second = a.node_level(), b.node_level()
+        if second < first:
+            result = _without_supersets(store, known, a, b.cofactor_false())
+        else:
+            high, low = a.cofactors()
+            b_high, b_low = b.cofactors() if first == second else (store.never, b)
+            high = _without_supersets(store, known, high, b_high)
+            high, low = [_without_supersets(store, known, x, b_low) for x in (high, low)]
+            result = store.manager.singleton(first).make_node(high, low)
+        known[a, b] = result
+    return result

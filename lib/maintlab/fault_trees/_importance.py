@@ -23,27 +23,23 @@ _QUICK = 1_500_000  # nodes visited, or made: a second or two
 def measures(parts: dict[str, Diagram], u: Mapping[str, float]) -> pd.DataFrame:
     """The measures that follow from the top's probability with and without each event."""
     top = list(parts)[-1]
-    given = dict.fromkeys(u, np.array([u[top], u[top], 0.0])) | {top: np.array([0.0, 1.0, 1.0])}
+    # For each event: the top's probability without it, with it, and the difference.
+    given = dict.fromkeys(u, (u[top], u[top], 0.0)) | {top: (0.0, 1.0, 1.0)}
     for name, diagram in reversed(parts.items()):
         without, with_, slope = given[name]
+        span = with_ - without
         for event, (low, high, rise) in diagram._conditionals(u).items():
-            given[event] = np.array(
-                [
-                    without + low * (with_ - without),
-                    without + high * (with_ - without),
-                    slope * rise,
-                ]
-            )
+            given[event] = without + low * span, without + high * span, slope * rise
     own = np.array(list(u.values()))
-    without, with_, birnbaum = np.array(list(given.values())).T
+    if_never, if_certain, birnbaum = np.array(list(given.values())).T
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         columns = {
             "probability": own,
             "birnbaum": birnbaum,
             "fussell_vesely": np.nan,
             "criticality": own * birnbaum / (u[top] or np.inf),
-            "raw": np.where(with_ == u[top], 1, with_ / u[top]),
-            "rrw": np.where(without == u[top], 1, u[top] / without),
+            "raw": np.where(if_certain == u[top], 1, if_certain / u[top]),
+            "rrw": np.where(if_never == u[top], 1, u[top] / if_never),
         }
     return pd.DataFrame(columns, pd.Index(list(u), name="event"))
 

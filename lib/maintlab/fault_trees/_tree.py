@@ -127,7 +127,7 @@ class FaultTree(Result):
 
         The second and third are 0 if the top event cannot occur.
 
-        Only Fussell-Vesely can be slow. By default it is given up after about a second's work, with
+        Only Fussell-Vesely can be slow. If it needs more than a second or two it is left out, with
         a warning; ``fussell_vesely=True`` waits for it, and ``False`` skips it. It is not defined
         for a tree with negation. Without it, its column is NaN and criticality sorts the rows.
         """
