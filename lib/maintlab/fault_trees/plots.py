@@ -17,7 +17,7 @@ MAX_LEVELS = 40
 _LABEL = 40  # characters
 _ROW, _CHARACTER, _SYMBOL = 0.27, 0.066, 0.13  # inches
 # Outlines that point left, as a start and then curves (control point, end).
-_OUTLINES = {
+_OUTLINES: dict[str, list[tuple[float, float]]] = {
     "and": [(1, 1), (0.5, 1), (0, 1), (-1, 1), (-1, 0),
             (-1, -1), (0, -1), (0.5, -1), (1, -1), (1, 0), (1, 1)],
     "not": [(1, 1), (0, 0.5), (-1.2, 0), (0, -0.5), (1, -1), (1, 0), (1, 1)],
@@ -68,10 +68,8 @@ def fault_tree(tree: FaultTree, *, depth: int | None = None, ax: Axes | None = N
         else:
             marker, colour = "o", "C4"
             if gate := tree.gates.get(place.name):
-                marker, colour = (
-                    "<" if gate.inputs else "p",
-                    "C5" if gate.kind == "true" else "white",
-                )
+                marker = "<" if gate.inputs else "p"
+                colour = "C5" if gate.kind == "true" else "white"
             ax.plot(here, y, marker, markersize=8, color="black", markerfacecolor=colour, mew=0.8)
             _text(ax, here + _SYMBOL, y, place.label, "left", "center")
     ax.set(xlim=(0, width), ylim=(-_ROW * (rows + 1), _ROW))
