@@ -86,6 +86,7 @@ def run(name, given, inputs, seen=lambda label, digest: None):
             patch.setattr(workbook.Study, method.__name__, method)
         patch.setattr(workbook.Report, "save", save)
         patch.setattr(workbook.Study, "compare", lambda *_, **__: None)
+        patch.setattr(workbook.Report, "save", lambda x, **_: keep("headline title", x._title))
         patch.setattr(workbook, "explore", lambda *_, **__: None)
         patch.chdir(inputs)
         names = {"__name__": "__main__"}

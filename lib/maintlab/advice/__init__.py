@@ -12,6 +12,7 @@ from maintlab.advice._recommend import recommend
 from maintlab.advice._review import LogReview
 from maintlab.advice._review_log import review_log
 from maintlab.advice._statement import Statement
+from maintlab.advice._system import SystemAdvice, recommend_system
 from maintlab.advice._wear import fit_readings
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "LogReview",
     "PlanAdvice",
     "Statement",
+    "SystemAdvice",
     "fit_readings",
     "forecast",
     "plots",
@@ -28,4 +30,5 @@ __all__ = [
     "recommend_each",
     "recommend_plan",
     "review_log",
+    "recommend_system",
 ]
