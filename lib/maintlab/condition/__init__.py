@@ -2,8 +2,9 @@
 
 Describe a `System` of `Unit`s and give each unit its `Thresholds`. `evaluate` computes the long-run
 cost and availability, `threshold_grid` and `best_thresholds` search for good thresholds, and
-`optimal_policy` finds the best policy of any form. `simulate` checks them all, and also takes
-k-out-of-N systems. The model is that of Olde Keizer and Teunter (2014).
+`optimal_policy` finds the best policy of any form. `simulate` checks them all. It and
+`best_thresholds` also take k-out-of-N systems and uncertain failure levels. The model is that of
+Olde Keizer and Teunter (2014).
 """
 
 from maintlab.condition import plots

@@ -16,7 +16,7 @@ from scipy.special import gammaincc, roots_sh_legendre
 
 from maintlab import _checks
 from maintlab._checks import InputError
-from maintlab.condition._model import MAX_INTERVAL, System, Unit
+from maintlab.condition._model import MAX_INTERVAL, System, Unit, why_not_exact
 
 # Takes a unit, a column of levels, a number of whole periods and a row of fractions of the next.
 Measure = Callable[[Unit, np.ndarray, int, np.ndarray], np.ndarray]
@@ -73,32 +73,45 @@ def expected_downtime(
         x.min() < 0 or x.max() > unit.failure_level for x, unit in zip(wear, units, strict=True)
     ):
         raise InputError("levels must hold a list per unit, from 0 to that unit's failure level")
-    # Steady wear makes the chance of failure a steep function of time, which takes more points.
-    steepest = min(max(unit.shape for unit in units), 250_000)
-    points = 1 if measure is upper_bound else 20 + 4 * math.ceil(math.sqrt(steepest))
-    root, weights = gauss_rule(points)
-    # Squaring crowds the points near 0, where a unit on the verge of failure needs them.
-    fraction, weights = root**2, 2 * root * weights
+    if reason := why_not_exact(system):
+        raise InputError(reason)
+    steadiest = max(unit.shape for unit in units)
 
-    def failed(i: int, periods: int) -> np.ndarray:
+    def failed(i: int, periods: int, fraction: np.ndarray) -> np.ndarray:
         chance = np.asarray(measure(units[i], wear[i][:, None], periods, fraction))
-        if chance.shape != (len(wear[i]), points) or not np.all(abs(chance - 0.5) < 0.500001):
+        if chance.shape != (len(wear[i]), len(fraction)) or not np.all(
+            abs(chance - 0.5) < 0.500001
+        ):
             raise InputError("downtime must return a probability for each level and fraction")
         return chance
 
     twins = units[0] == units[-1] and np.array_equal(wear[0], wear[-1])
     total, tables = np.zeros(()), {}
     for periods in range(max(intervals)):
-        first = failed(0, periods)
+        fraction, weights = _fractions(measure, steadiest, periods)
+        first = failed(0, periods, fraction)
         down = (first @ weights)[:, None]
         if len(units) == 2:
-            second = first if twins else failed(1, periods)
+            second = first if twins else failed(1, periods, fraction)
             both = (first * weights) @ second.T
             down = both if system.required == 1 else down + second @ weights - both
         total = total + down
         if periods + 1 in intervals:
             tables[periods + 1] = total
     return tables
+
+
+def _fractions(measure: Measure, shape: float, periods: int) -> tuple[np.ndarray, np.ndarray]:
+    """Nodes and weights for the integral over the period that follows `periods` whole ones."""
+    if measure is upper_bound:
+        return gauss_rule(1)
+    # Steady wear makes the chance of failure a steep function of time, which takes more points.
+    steepness = math.sqrt(min(shape, 250_000))
+    if measure is linear and periods >= 4:  # the wear of the earlier periods has smoothed it
+        return gauss_rule(4 + math.ceil(4 * steepness / math.sqrt(periods)))
+    root, weights = gauss_rule(20 + 4 * math.ceil(steepness))
+    # Squaring crowds the points near 0, where a unit on the verge of failure needs them.
+    return root**2, 2 * root * weights
 
 
 def _beta_rule(p: float, q: float, points: int) -> tuple[np.ndarray, np.ndarray]:

@@ -7,6 +7,7 @@ frequencies, so that pricing all its policies anew is one small matrix product.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -60,8 +61,14 @@ def restricted(shares: np.ndarray, family: str) -> np.ndarray:
 def rules_from(system: System, shares: np.ndarray) -> tuple[Thresholds, ...]:
     """The rules for `shares` as in `restricted`: a row per unit, or one row for all."""
     rows = np.broadcast_to(shares, (len(system.units), shares.shape[-1]))
-    levels = [_levels(row, u.failure_level) for row, u in zip(rows, system.units, strict=True)]
-    return tuple(Thresholds(row[:-1], row[-1]) for row in levels)
+    pairs = zip(rows.tolist(), system.units, strict=True)
+    return tuple(_rule(tuple(row), unit.failure_level) for row, unit in pairs)
+
+
+@lru_cache(maxsize=2)  # equal units get one rule
+def _rule(shares: tuple[float, ...], failure_level: float) -> Thresholds:
+    *levels, opportunistic = _levels(np.array(shares), failure_level)
+    return Thresholds(levels, opportunistic)
 
 
 def _levels(shares: np.ndarray, failure_level: float) -> list[float]:
@@ -177,7 +184,7 @@ class Grid(Result):
 
 
 def _without_costs(system: System) -> tuple[Any, ...]:
-    wear = [(unit.shape, unit.rate, unit.failure_level) for unit in system.units]
+    wear = [(u.shape, u.rate, u.failure_level, u.failure_spread) for u in system.units]
     return wear, system.required or len(wear)
 
 

@@ -16,11 +16,11 @@ from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import gammainc, gammaincc, gammaln, poch
+from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv, gammaln, poch
 
 from maintlab._checks import InputError
 from maintlab.condition._downtime import gauss_rule
-from maintlab.condition._model import System, Unit
+from maintlab.condition._model import System, Unit, why_not_exact
 
 Panel = tuple[float, float]
 
@@ -30,6 +30,8 @@ _MAX_ENTRIES = 50_000_000
 # The widest panel, in spreads, that so many nodes resolve.
 _WIDEST = {3: 0.6, 4: 1.3, 5: 2.2, 6: 3.0}
 _SHRINK = 0.2
+# Wear so far into a tail of its law is left out, which gives a transition matrix a narrow band.
+_NEGLIGIBLE = 1e-16
 
 
 def spread(unit: Unit) -> float:
@@ -44,10 +46,8 @@ def spreads(unit: Unit) -> float:
 
 def check_size(system: System) -> None:
     """Refuse a system that the exact methods cannot take."""
-    if len(system.units) > 2:
-        raise InputError(
-            f"the exact methods take one or two units; got {len(system.units)}. Use simulate"
-        )
+    if reason := why_not_exact(system):
+        raise InputError(reason)
     for unit in system.units:
         if spreads(unit) > MAX_SPREADS:
             raise InputError(
@@ -130,33 +130,42 @@ class Mesh:
                     "levels of wear are too many for the exact methods: choose a longer period "
                     "and fewer intervals, or use simulate"
                 )
-            matrix = np.zeros((len(self.nodes),) * 2)
-            matrix[:, 1:] = self._weights(periods * self.unit.shape).reshape(len(matrix), -1)
-            # Products of negligible weights would be subnormal numbers, which are slow.
-            matrix[abs(matrix) < 1e-30] = 0
-            self._transitions[periods] = matrix
+            self._transitions[periods] = self.weights_after(periods)
         return self._transitions[periods]
+
+    def weights_after(self, periods: int) -> np.ndarray:
+        """`transition`, without keeping a copy."""
+        matrix = np.zeros((len(self.nodes),) * 2)
+        matrix[:, 1:] = self._weights(periods * self.unit.shape).reshape(len(matrix), -1)
+        # Products of negligible weights would be subnormal numbers, which are slow.
+        matrix[abs(matrix) < 1e-30] = 0
+        return matrix
 
     def _weights(self, shape: float) -> np.ndarray:
         """Indexed by the state left, the panel reached and the node in that panel."""
         start = np.maximum(self.low - self.nodes[:, None], 0)
         end = np.maximum(self.high - self.nodes[:, None], 0)
-        step = self.nodes[1:].reshape(self.weights.shape) - self.nodes[:, None, None]
-        weights = np.zeros(step.shape)
+        nodes = self.nodes[1:].reshape(self.weights.shape)
+        weights = np.zeros((len(self.nodes), *nodes.shape))
+        likely = (end > gammaincinv(shape, _NEGLIGIBLE)) & (
+            start < gammainccinv(shape, _NEGLIGIBLE)
+        )
 
         # Far ahead the density is smooth: Gauss's rule shares out the panel's exact probability.
-        row, panel = far = np.nonzero(start >= self.width)
-        log_density = (shape - 1) * np.log(step[far]) - step[far] - gammaln(shape)
+        row, panel = far = np.nonzero(likely & (start >= self.width))
+        step = nodes[panel] - self.nodes[row, None]
+        log_density = (shape - 1) * np.log(step) - step - gammaln(shape)
         shares = self.weights[panel] * np.exp(np.maximum(log_density, -600))
         mass = _between(shape, start[far], end[far]) / shares.sum(axis=1)
         weights[row, panel] = shares * mass[:, None]
 
         # Close by it has a jump or a pole, so the weights are fitted to its exact moments.
-        row, panel = near = np.nonzero((start < self.width) & (end > 0))
+        row, panel = near = np.nonzero(likely & (start < self.width))
         power, width = np.arange(self.order), self.width[panel, None]
         moments = _between(shape + power, start[near][:, None], end[near][:, None])
         moments *= poch(shape, power) / width**power
-        vandermonde = (step[near] / width)[:, None, :] ** power[:, None]
+        step = nodes[panel] - self.nodes[row, None]
+        vandermonde = (step / width)[:, None, :] ** power[:, None]
         weights[row, panel] = np.linalg.solve(vandermonde, moments[..., None])[..., 0]
         return weights
 

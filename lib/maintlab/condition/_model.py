@@ -6,12 +6,13 @@ failure level has failed, which is found out only at an inspection; an inspectio
 Replacement takes no time and sets the wear to 0. Units go on wearing while the system is down.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Protocol
 
 import numpy as np
-from scipy.special import gammaincc
+from scipy.special import gammaincc, ndtri
 
 from maintlab import _checks
 from maintlab._checks import InputError, shown
@@ -50,6 +51,10 @@ class Unit:
         Of replacing the unit before and after it fails, without the shared set-up cost.
     shape
         Gamma shape per period: 1 gives exponential increments, more gives steadier wear.
+    failure_spread
+        The standard deviation of the failure level, if that differs from one new unit to the next
+        and is not known beforehand. It is then lognormal with mean `failure_level`. `simulate` and
+        `best_thresholds` take such units; the exact methods do not.
     """
 
     rate: float
@@ -57,6 +62,7 @@ class Unit:
     preventive_cost: float
     corrective_cost: float
     shape: float = 1
+    failure_spread: float = 0
 
     def __post_init__(self) -> None:
         _checks.fields(self, _checks.positive, "rate", "failure_level")
@@ -65,6 +71,9 @@ class Unit:
         _checks.number(
             "rate * failure_level", self.rate * self.failure_level, at_least=1e-9, at_most=1e12
         )
+        most = self.failure_level
+        spread = _checks.number("failure_spread", self.failure_spread, at_least=0, at_most=most)
+        _checks.store(self, failure_spread=spread)
 
     @classmethod
     def from_wear(
@@ -89,7 +98,12 @@ class Unit:
         """The chance that a new unit, left alone, has failed after `periods` (number or array)."""
         for period in np.ravel(np.asarray(periods, dtype=object)):
             _checks.non_negative("periods", period)
-        return gammaincc(self.shape * np.asarray(periods), self.rate * self.failure_level)
+        shape, level = self.shape * np.asarray(periods), self.rate * self.failure_level
+        if not self.failure_spread:
+            return gammaincc(shape, level)
+        normal, spread = ndtri((np.arange(2000) + 0.5) / 2000), log_spread(self)
+        levels = level * np.exp(spread * normal - spread**2 / 2)
+        return gammaincc(shape[..., None], levels).mean(axis=-1)
 
 
 @dataclass(frozen=True)
@@ -99,7 +113,7 @@ class System:
     Parameters
     ----------
     units
-        One or two for the exact methods; `simulate` takes more.
+        One or two for the exact methods; `simulate` and `best_thresholds` take more.
     inspection_cost
         Of one inspection of all units.
     setup_cost
@@ -207,6 +221,20 @@ class Performance(Result):
 def rough_life(unit: Unit) -> float:
     """About how many periods a unit lasts if it is left alone."""
     return 1 + (unit.rate * unit.failure_level + 0.5) / unit.shape
+
+
+def log_spread(unit: Unit) -> float:
+    """The standard deviation of the logarithm of a unit's failure level."""
+    return math.sqrt(math.log1p((unit.failure_spread / unit.failure_level) ** 2))
+
+
+def why_not_exact(system: System) -> str:
+    """What in `system` only simulation can take, as a message; or "" if there is nothing."""
+    if len(system.units) > 2:
+        return f"the exact methods take one or two units; got {len(system.units)}. Use simulate"
+    if any(unit.failure_spread for unit in system.units):
+        return "the exact methods take no failure_spread. Use simulate"
+    return ""
 
 
 def checked_rules(system: System, rules: Any) -> tuple[Thresholds, ...]:

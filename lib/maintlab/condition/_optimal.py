@@ -6,17 +6,18 @@ among them, and then from the levels y that remain, when to inspect next:
     V(x) = min over the sets replaced of  their cost + Q(y)
     Q(y) = min over intervals l of  c_i + c_d D_l(y) - g l + E[V(x) | y, l]
 
-D is the expected downtime and g the least cost rate. The equations are solved on a `Mesh` by
-relative value iteration, made into steps of equal length by Schweitzer's transformation; each step
-brackets g. V has kinks where the decision changes, so panels in which it is not close to a
-polynomial are halved, and the equations solved again.
+D is the expected downtime and g the least cost rate. The equations are solved on a `Mesh` by policy
+iteration: take the best decisions under the present values, which also brackets g, and then find
+the values of keeping to them. That is a linear system, solved by GMRES. Wear only grows, so a
+Gauss-Seidel sweep from worn to new covers a whole life, and few sweeps are needed. V has kinks
+where the decision changes, so panels in which it is not close to a polynomial are halved, and the
+equations solved again.
 """
 
 import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -36,9 +37,12 @@ _PASSES = 16
 _MAX_PANELS = 300
 _TOLERANCE = 5e-5
 _PROMISED = 1e-4
-# Arithmetic operations in all: a minute or two. Iteration takes about 30 lifetimes to settle.
-_MAX_WORK = 2e12
-_LIVES = 30
+_IMPROVEMENTS = 40
+_MAX_LIFE = 5_000
+# Numbers in the tables of transitions and downtime: 1.2 GB.
+_MAX_ENTRIES = 150_000_000
+# Each sweep forgets this share, lest wear so steady that units never meet leave no solution.
+_FORGOTTEN = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,54 +113,95 @@ def optimal_policy(
     """
     check_size(_checks.instance("system", system, System))
     n = _checks.whole("max_interval", max_interval, at_most=MAX_INTERVAL)
-    measure = measure_of(downtime)
+    policy = solve(system, n, measure_of(downtime))
+    if policy.error > max(_PROMISED * policy.cost_rate, _rounding(system)):
+        found = f"{policy.cost_rate:.6g} ± {policy.error:.2g}"
+        warnings.warn(f"optimal_policy reached its limit on work at {found}", stacklevel=2)
+    return policy
+
+
+def solve(
+    system: System, n: int, measure: Measure, *, as_thresholds: bool = False, refine: bool = True
+) -> OptimalPolicy:
+    """The optimal policy; `as_thresholds`, among those that let a renewed system wait n periods."""
     edges = [
         np.linspace(0, scaled(unit, unit.failure_level), 1 + max(12, math.ceil(spreads(unit) / 2)))
         for unit in system.units
     ]
     life = max(map(rough_life, system.units))
-    if _LIVES * life * _work_per_step(edges, n) > _MAX_WORK / 2:
+    if life > _MAX_LIFE or _too_large(edges, n):
         raise InputError(
             f"a unit that lasts about {life:,.0f} periods, with max_interval {n}, is too much work "
             "for optimal_policy: choose a longer period or a smaller max_interval"
         )
-    process, work, bracket = None, 0.0, 10 * _TOLERANCE
-    with progress("Optimal policy", unit="step") as bar:
-        for _ in range(_PASSES):
-            process = _Process(system, edges, n, measure, process)
-            step = _work_per_step(edges, n)
-            rate, error, steps = process.iterate(bracket, int((_MAX_WORK - work) / step), bar)
+    values = None
+    with progress("Optimal policy", unit="sweep") as bar:
+        for passes_left in reversed(range(_PASSES if refine else 1)):
+            process = _Process(system, edges, n, measure, as_thresholds, values)
+            rate, error = process.iterate(bar)
             rough = [process.roughness(axis) for axis in range(len(edges))]
             error += float(sum(map(np.sum, rough)))
-            if error <= _TOLERANCE * rate + process.rounding():
-                return process.policy(rate, error)
-            work += steps * step
-            bracket = min(bracket, error / (rate + error) / 30)
             worst = max(map(np.max, rough))
             edges = [_halved(e, r > worst / 8) for e, r in zip(edges, rough, strict=True)]
-            if work + life * _work_per_step(edges, n) > _MAX_WORK or (
-                max(map(len, edges)) > _MAX_PANELS
-            ):
+            if system.units[0] == system.units[-1]:
+                edges = [edges[0]] * len(edges)
+            good = error <= _TOLERANCE * rate + _rounding(system)
+            if good or not passes_left or _too_large(edges, n):
                 break
-    assert process is not None
-    if error > _PROMISED * rate:
-        message = f"optimal_policy reached its limit on work at {rate:.6g} ± {error:.2g}"
-        warnings.warn(message, stacklevel=2)
+            values = process.value, [mesh.nodes for mesh in process.meshes]
+            del process  # its tables would double the memory needed
     return process.policy(rate, error)
 
 
-def _work_per_step(edges: Sequence[np.ndarray], n: int) -> float:
-    rows, columns = _ORDER * len(edges[0]), _ORDER * len(edges[1]) if len(edges) == 2 else 1
-    columns = max(columns, 10)  # thinner products are no quicker
-    return 2e6 + 2.0 * n * rows * columns * (rows + columns + 50)
+def _too_large(edges: Sequence[np.ndarray], n: int) -> bool:
+    panels = max(map(len, edges))
+    return panels > _MAX_PANELS or (2 * len(edges) - 1) * n * (_ORDER * panels) ** 2 > _MAX_ENTRIES
+
+
+def _rounding(system: System) -> float:
+    """A cost rate so small beside the costs that it cannot be told from 0."""
+    costs = [unit.preventive_cost + unit.corrective_cost for unit in system.units]
+    return 1e-10 * (sum(costs) + system.setup_cost + system.inspection_cost + system.downtime_cost)
 
 
 def _halved(edges: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     return np.union1d(edges, (edges[1:] + edges[:-1])[chosen] / 2)
 
 
+class _Moves:
+    """One unit's transitions, by interval, state left and state reached; the last is "failed"."""
+
+    def __init__(self, weights: np.ndarray) -> None:
+        self.weights = weights
+        reached = abs(weights[..., :-1]) > 1e-13
+        states = np.arange(reached.shape[2], dtype=np.int16)
+        low = np.where(reached, states, len(states)).min(axis=2)
+        high = np.where(reached, states + 1, 0).max(axis=2)
+        # The working states that a row can reach, from `low` up to `high`. Neither end ever falls.
+        low = np.minimum.accumulate(low[:, ::-1], axis=1)[:, ::-1]
+        high = np.maximum(np.maximum.accumulate(high, axis=1), low)
+        self.bands = np.stack([low, high], axis=-1).astype(np.int64)
+
+    @classmethod
+    def on(cls, mesh: Mesh, n: int) -> "_Moves":
+        weights = np.empty((n, len(mesh.nodes), len(mesh.nodes) + 1))
+        for t in range(n):
+            weights[t] = np.column_stack([mesh.weights_after(t + 1), mesh.failure(t + 1)])
+        return cls(weights)
+
+    def expected(self, interval: int, values: np.ndarray) -> np.ndarray:
+        """From each state, the mean of the rows of `values` after `interval`."""
+        weights, bands = self.weights[interval - 1], self.bands[interval - 1]
+        means = np.outer(weights[:, -1], values[-1])
+        for top in range(0, len(weights), 48):  # in blocks, to skip what lies outside the band
+            rows = slice(top, top + 48)
+            band = slice(bands[top, 0], bands[rows, 1][-1])
+            means[rows] += weights[rows, band] @ values[band]
+        return means
+
+
 class _Process:
-    """The decision process on one pair of meshes, and its relative values Q."""
+    """The decision process on one pair of meshes, its relative values Q, and its decisions."""
 
     def __init__(
         self,
@@ -164,34 +209,39 @@ class _Process:
         edges: Sequence[np.ndarray],
         n: int,
         measure: Measure,
-        coarser: "_Process | None",
+        as_thresholds: bool,
+        coarser: tuple[np.ndarray, list[np.ndarray]] | None,
     ) -> None:
+        from scipy.interpolate import PchipInterpolator
+
         self.system, self.intervals = system, range(1, n + 1)
         self.meshes = [
             Mesh(unit, list(pairwise(borders)), _ORDER)
             for unit, borders in zip(system.units, edges, strict=True)
         ]
-        self.moves, self.prices = [], []
-        for mesh in self.meshes:
-            steps = [np.column_stack([mesh.transition(t), mesh.failure(t)]) for t in self.intervals]
-            self.moves.append(np.array(steps))
-            prices = np.full(len(mesh.nodes), mesh.unit.preventive_cost)
-            self.prices.append(np.append(prices, mesh.unit.corrective_cost))
+        self.prices = [
+            np.append(np.full(len(m.nodes), m.unit.preventive_cost), m.unit.corrective_cost)
+            for m in self.meshes
+        ]
+        first = second = _Moves.on(self.meshes[0], n)
         if len(self.meshes) == 1:  # a second unit that stays new
-            self.moves.append(np.tile(np.eye(1, 2), (n, 1, 1)))
+            second = _Moves(np.tile(np.eye(1, 2), (n, 1, 1)))
             self.prices.append(np.zeros(2))
-        down = expected_downtime(system, [m.levels for m in self.meshes], self.intervals, measure)
-        self.costs = system.inspection_cost + system.downtime_cost * np.array([*down.values()])
-        self.value = np.zeros(self.costs.shape[1:]) if coarser is None else self._from(coarser)
-
-    def _from(self, coarser: "_Process") -> np.ndarray:
-        """The values on coarser meshes, interpolated."""
-        from scipy.interpolate import PchipInterpolator
-
-        value = coarser.value
-        for axis, (old, new) in enumerate(zip(coarser.meshes, self.meshes, strict=True)):
-            value = PchipInterpolator(old.nodes, value, axis=axis)(new.nodes)
-        return value
+        elif system.units[0] != system.units[1]:
+            second = _Moves.on(self.meshes[1], n)
+        self.moves = first, second
+        self.costs = expected_downtime(
+            system, [mesh.levels for mesh in self.meshes], self.intervals, measure
+        )
+        for interval, down in self.costs.items():
+            self.costs[interval] = system.inspection_cost + system.downtime_cost * down
+            if as_thresholds and interval < n:
+                self.costs[interval][0, 0] = np.inf
+        self.value = np.zeros(self.costs[1].shape)
+        if coarser is not None:
+            self.value, nodes = coarser
+            for axis, (old, new) in enumerate(zip(nodes, self.meshes, strict=True)):
+                self.value = PchipInterpolator(old, self.value, axis=axis)(new.nodes)
 
     def options(self) -> list[np.ndarray]:
         """By the levels found, the value of replacing no unit, the first, the second and both."""
@@ -201,58 +251,77 @@ class _Process:
         both = (setup + keep[0, 0] + first) + second
         return [keep, (setup + first) + keep[:1], keep[:, :1] + (setup + second), both]
 
-    def gains(self) -> np.ndarray:
-        """For each interval and state, the cost per period that the present values imply."""
-        before = reduce(np.minimum, self.options())
-        gains = self.moves[0] @ before @ self.moves[1].transpose(0, 2, 1)
-        gains += self.costs
-        gains -= self.value
-        gains /= np.reshape(self.intervals, (-1, 1, 1))
-        return gains
+    def improve(self) -> np.ndarray:
+        """Take the best decisions under the present values. Return each state's cost per period."""
+        options = np.array(self.options())
+        self.choice, self.before = options.argmin(axis=0), options.min(axis=0)
+        least = np.full(self.value.shape, np.inf)
+        self.interval = np.ones(self.value.shape, dtype=np.int64)
+        for interval in self.intervals:
+            ahead = self.moves[0].expected(interval, self.before)
+            ahead = self.moves[1].expected(interval, ahead.T).T
+            gain = (self.costs[interval] + ahead - self.value) / interval
+            self.interval[gain < least] = interval
+            least = np.minimum(gain, least)
+        return least
 
-    def iterate(self, tolerance: float, most: int, bar: tqdm) -> tuple[float, float, int]:
-        """Improve the values. Return the middle and half-width of g's bracket, and the steps."""
-        life = math.ceil(max(map(rough_life, self.system.units)))
-        steps, total = 0, np.zeros_like(self.value)
-        while True:
-            gain = self.gains().min(axis=0)
+    def iterate(self, bar: tqdm) -> tuple[float, float]:
+        """Improve decisions and values in turn. Return the middle and half-width of g's bracket."""
+        for _ in range(_IMPROVEMENTS):
+            gain = self.improve()
             middle, half = float(gain.max() + gain.min()) / 2, float(np.ptp(gain)) / 2
-            steps += 1
-            if half <= tolerance * middle + self.rounding() or steps >= most:
-                return max(middle, 0.0), half, steps
-            # The values swing with the rhythm of the replacements. Steps of less than 1 damp the
-            # quick swings, and averaging over a lifetime the slow ones.
-            self.value += 0.8 * (gain - gain[0, 0])
-            total += self.value
-            if steps % life == 0:
-                self.value, total = total / life, np.zeros_like(total)
-            bar.update()
+            if half <= _TOLERANCE / 5 * middle + _rounding(self.system) / 2:
+                break
+            self.value += self._correction(self.interval * (gain - gain[0, 0]), bar)
+            self.value -= self.value[0, 0]
+        return max(middle, 0.0), half
 
-    def rounding(self) -> float:
-        """A cost rate so small beside the relative values that it cannot be told from 0."""
-        return 1e-10 * float(abs(self.value).max())
+    def _correction(self, excess: np.ndarray, bar: tqdm) -> np.ndarray:
+        """The change x of the values that evens out the `excess` cost of each state's interval.
+
+        It solves x = excess - interval * (change of g) + E[x next]. That leaves a constant in x
+        free, so the change of g is tied to it: x at the new system, spread over a life.
+        """
+        from scipy.sparse.linalg import LinearOperator, gmres
+
+        from maintlab.condition._kernel import sweep
+
+        first, second = self.moves
+        model = first.weights, first.bands, second.weights, second.bands, self.interval, self.choice
+        share_of_life = self.interval / min(map(rough_life, self.system.units))
+
+        def defect(flat: np.ndarray) -> np.ndarray:
+            bar.update()
+            x = flat.reshape(excess.shape)
+            return flat - (1 - _FORGOTTEN) * sweep(*model, -share_of_life * x[0, 0], x).ravel()
+
+        operator = LinearOperator((excess.size,) * 2, defect, dtype=float)
+        target = sweep(*model, excess, np.zeros_like(excess)).ravel()
+        # A rough solution will do: the next improvement measures what is left.
+        change, _ = gmres(operator, target, rtol=1e-3, restart=60, maxiter=2)
+        return np.asarray(change).reshape(excess.shape)
 
     def roughness(self, axis: int) -> np.ndarray:
-        """For each of one unit's panels, V's highest Legendre term times the chance to be there."""
+        """For each of one unit's panels, V's highest Legendre term times how often it is found."""
         points, weights = gauss_rule(_ORDER)
         legendre = np.polynomial.Legendre.basis(_ORDER - 1, domain=[0, 1])(points)
-        before = np.moveaxis(reduce(np.minimum, self.options()), axis, 0)[1:-1, :-1]
+        before = np.moveaxis(self.before, axis, 0)[1:-1, :-1]
         terms = abs((weights * legendre) @ before.reshape(-1, _ORDER, before.shape[1]))
         own, other = (self._presence(i) for i in (axis, 1 - axis))
-        return (terms @ other) * own[1:].reshape(-1, _ORDER).sum(axis=1)
+        inspected = own[:, None] * other / np.moveaxis(self.interval, axis, 0)
+        return (terms * inspected[1:].reshape(-1, _ORDER, len(other)).sum(axis=1)).sum(axis=1)
 
     def _presence(self, axis: int) -> np.ndarray:
         """The share of its life that a unit left alone spends in each state."""
         if axis == len(self.meshes):
             return np.ones(1)
-        step = self.meshes[axis].transition(1)
+        step = self.moves[axis].weights[0, :, :-1]
         visits = abs(np.linalg.solve(np.eye(len(step)) - step.T, np.eye(1, len(step))[0]))
         return visits / visits.sum()
 
     def policy(self, cost_rate: float, error: float) -> OptimalPolicy:
         """The decisions at the nodes, each for a cell as wide as the node's Gauss weight."""
-        choice, interval = np.argmin(self.options(), axis=0), 1 + self.gains().argmin(axis=0)
-        replace = [choice % 2 == 1, choice >= 2]
+        replace, interval = [self.choice % 2 == 1, self.choice >= 2], self.interval
         if len(self.meshes) == 1:
             replace, interval = [replace[0][:, 0]], interval[:, 0]
         edges = tuple(

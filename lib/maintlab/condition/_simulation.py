@@ -3,7 +3,8 @@
 This shares no numerical method with the exact evaluation, and so serves as its check. It takes any
 number of units, and k-out-of-N systems, which Olde Keizer and Teunter (2014) leave as an open
 question. Their rule carries over as it stands: one due unit brings a set-up, at which every unit
-past its opportunistic threshold is replaced, and the most worn unit sets the next inspection.
+past its opportunistic threshold is replaced, and the most worn unit sets the next inspection. They
+also ask about uncertain failure levels: a unit found failed is then due, whatever its wear.
 
 Standard errors come from independent runs. Each is counted only after a warm-up of many lifetimes,
 whose length is random so that it does not end in step with a regular schedule. Wear so steady
@@ -11,7 +12,7 @@ that units stay in step for hundreds of lifetimes outlasts it; `evaluate` has no
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,12 +23,14 @@ from maintlab import _checks
 from maintlab._checks import InputError
 from maintlab._display import Result
 from maintlab._progress import progress
+from maintlab.condition._downtime import Measure
 from maintlab.condition._model import (
     PARTS,
     System,
     Thresholds,
     checked_rules,
     cost_parts,
+    log_spread,
     rough_life,
 )
 from maintlab.condition._optimal import OptimalPolicy
@@ -37,6 +40,7 @@ Policy = Sequence[Thresholds] | Thresholds | OptimalPolicy
 MAX_DRAWS = 100_000_000_000
 MAX_WARM_UP_DRAWS = 2_000_000_000
 MAX_PATH_ROWS = 1_000_000
+_MAX_KEPT = 20_000_000  # common random numbers: 160 MB
 _RUNS = 100
 _WARM_UP_LIVES = 100
 # Wear increments in one call of the kernel, which cannot be interrupted.
@@ -98,6 +102,19 @@ def simulate(
     periods
         How many to count, rounded up to fill the runs. Errors shrink with its square root.
     """
+    rates, periods = runs(system, policy, downtime, periods, seed)
+    parts = cost_parts(system, rates)
+    samples = np.column_stack([parts.sum(axis=1), 1 - rates[:, 2], parts])
+    mean = samples.mean(axis=0).tolist()
+    error = (samples.std(axis=0, ddof=1) / math.sqrt(_RUNS)).tolist()
+    means, errors = (dict(zip(PARTS, values[2:], strict=True)) for values in (mean, error))
+    return Simulation(mean[0], error[0], mean[1], error[1], means, errors, periods)
+
+
+def runs(
+    system: System, policy: Policy, downtime: str | Measure, periods: int, seed: int
+) -> tuple[np.ndarray, int]:
+    """A row per independent run of what `cost_parts` puts prices on, and the periods counted."""
     simulator = _Simulator(system, policy, downtime)
     periods = _checks.whole("periods", periods, at_most=MAX_DRAWS // len(system.units))
     life = max(map(rough_life, system.units))
@@ -113,12 +130,39 @@ def simulate(
         simulator.renew()
         simulator.run(int(generator.integers(warm_up, 2 * warm_up)), generator)
         rates.append(simulator.run(length, generator) / length)
-    parts = cost_parts(system, np.array(rates))
-    samples = np.column_stack([parts.sum(axis=1), 1 - np.array(rates)[:, 2], parts])
-    mean = samples.mean(axis=0).tolist()
-    error = (samples.std(axis=0, ddof=1) / math.sqrt(_RUNS)).tolist()
-    means, errors = (dict(zip(PARTS, values[2:], strict=True)) for values in (mean, error))
-    return Simulation(mean[0], error[0], mean[1], error[1], means, errors, length * _RUNS)
+    return np.array(rates), length * _RUNS
+
+
+def replayer(
+    system: System, downtime: str | Measure, periods: int, seed: int
+) -> Callable[[Sequence[Thresholds]], np.ndarray]:
+    """A function from thresholds to one long run's frequencies, on common random numbers.
+
+    A unit's k-th life wears the same way under all thresholds, whenever it starts. Differences
+    between their costs are therefore far less noisy than the costs themselves.
+    """
+    generator, units = np.random.default_rng(_checks.seed(seed)), system.units
+    periods = _checks.whole("periods", periods, at_most=MAX_DRAWS // len(units))
+    lives = [rough_life(unit) for unit in units]
+    length = math.ceil(3 * max(lives)) + 10
+    if length * len(units) > _MAX_KEPT / 100:
+        raise InputError(
+            f"{len(units)} units that last about {max(lives):,.0f} periods are too many to search: "
+            "choose a longer period"
+        )
+    count = min(math.ceil(2 * periods / min(lives)), _MAX_KEPT // (length * len(units)))
+    numbers = np.empty((len(units), count, length))
+    for own, unit in zip(numbers, units, strict=True):
+        own[:] = generator.gamma(unit.shape, 1 / unit.rate, own.shape)
+        own[:, 0] = generator.standard_normal(count)
+
+    def replay(rules: Sequence[Thresholds]) -> np.ndarray:
+        simulator = _Simulator(system, rules, downtime)
+        simulator.lives = numbers
+        simulator.renew()
+        return simulator.run(periods, generator) / periods
+
+    return replay
 
 
 def sample_path(
@@ -154,10 +198,11 @@ def sample_path(
 class _Simulator:
     """A system and its policy as the kernel's arrays, and the state that a run has reached."""
 
-    def __init__(self, system: System, policy: Policy, downtime: str) -> None:
+    def __init__(self, system: System, policy: Policy, downtime: str | Measure) -> None:
         units = _checks.instance("system", system, System).units
         self.linear = _checks.one_of("downtime", downtime, ("linear", "upper_bound")) == "linear"
-        self.wear = np.array([[u.shape, u.rate, u.failure_level] for u in units])
+        self.wear = np.array([[u.shape, u.rate, u.failure_level, log_spread(u)] for u in units])
+        self.lives = np.zeros((0, 0, 0))
         self.spares = len(units) - (system.required or len(units))
         if isinstance(policy, OptimalPolicy):
             if [edges[-1] for edges in policy.edges] != [u.failure_level for u in units]:
@@ -176,6 +221,7 @@ class _Simulator:
 
     def renew(self) -> None:
         self.level, self.wait = np.zeros(len(self.wear)), self.first_wait
+        self.fails_at, self.place = self.wear[:, 2].copy(), np.zeros((len(self.wear), 2), np.int64)
 
     def run(self, periods: int, generator: np.random.Generator) -> np.ndarray:
         """Go on for `periods`, and count what `cost_parts` puts prices on."""
@@ -190,5 +236,6 @@ class _Simulator:
         from maintlab.condition._kernel import play
 
         model = self.wear, self.spares, self.linear, self.limits, self.replace, self.interval
-        counts, self.wait = play(*model, self.level, self.wait, periods, generator, levels, events)
+        state = self.level, self.fails_at, self.place, self.wait
+        counts, self.wait = play(*model, self.lives, *state, periods, generator, levels, events)
         return counts
