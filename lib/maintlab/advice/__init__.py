@@ -8,14 +8,17 @@ from maintlab.advice._advice import Advice
 from maintlab.advice._plans import PlanAdvice, recommend_plan
 from maintlab.advice._recommend import recommend
 from maintlab.advice._statement import Statement
-from maintlab.advice._wear import fit_readings
+from maintlab.advice._wear import fit_readings, recommend_wear
+from maintlab.advice._wear_advice import WearAdvice
 
 __all__ = [
     "Advice",
     "PlanAdvice",
     "Statement",
+    "WearAdvice",
     "fit_readings",
     "plots",
     "recommend",
     "recommend_plan",
+    "recommend_wear",
 ]

@@ -75,11 +75,11 @@ def panels_for(
     unit: Unit, cuts: Sequence[float], thresholds: Collection[float], coarse: bool
 ) -> list[Panel]:
     """Panels that end at each of the ascending `cuts`, and shrink towards the `thresholds`."""
-    edges = [0.0]
+    edges, scatter = [0.0], spread(unit)
     for low, high in pairwise(cuts):
-        count = math.ceil((high - low) / (_WIDEST[6] * spread(unit)))
+        count = math.ceil((high - low) / (_WIDEST[6] * scatter))
         width = (high - low) / count
-        if low == 0 and width > spread(unit) and unit.shape < 2:
+        if low == 0 and width > scatter and unit.shape < 2:
             edges.append(width * _SHRINK)  # the wear of a new unit piles up near 0
         edges += [low + j * width for j in range(1, count)]
         # Linear downtime is singular at the failure level, whatever the shape.

@@ -134,9 +134,10 @@ def solve(
             f"a unit that lasts about {life:,.0f} periods, with max_interval {n}, is too much work "
             "for optimal_policy: choose a longer period or a smaller max_interval"
         )
-    values = None
+    values, passes_left = None, _PASSES if refine else 1
     with progress("Optimal policy", unit="sweep") as bar:
-        for passes_left in reversed(range(_PASSES if refine else 1)):
+        while True:
+            passes_left -= 1
             process = _Process(system, edges, n, measure, as_thresholds, values)
             rate, error = process.iterate(bar)
             rough = [process.roughness(axis) for axis in range(len(edges))]
@@ -147,10 +148,9 @@ def solve(
                 edges = [edges[0]] * len(edges)
             good = error <= _TOLERANCE * rate + _rounding(system)
             if good or not passes_left or _too_large(edges, n):
-                break
+                return process.policy(rate, error)
             values = process.value, [mesh.nodes for mesh in process.meshes]
             del process  # its tables would double the memory needed
-    return process.policy(rate, error)
 
 
 def _too_large(edges: Sequence[np.ndarray], n: int) -> bool:

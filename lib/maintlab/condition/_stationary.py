@@ -167,6 +167,8 @@ class _Stage:
         self.region = np.s_[..., :rows, :columns]
         self.left, self.right = first.moves[interval][:rows].T, second.moves[interval][:columns]
         left, right = self.left[:rows].copy(), self.right[:, :columns].copy()
+        # Wear only grows, so from each state on, the first unit is never below this one.
+        self.lowest = np.minimum((self.left != 0).argmax(axis=0), np.arange(rows))
         self.squares = []
         while True:
             # The chance of lasting this long, given that one unit at least has reached the stage.
@@ -182,11 +184,13 @@ class _Stage:
         """Move the mass that each `law` has in this stage out of it; return its visits."""
         visits = law[self.region].copy()
         for top in range(0, len(law), 4):  # a few at a time stay in the processor's cache
-            few = visits[top : top + 4]
-            if few.any():
+            held = np.flatnonzero(visits[top : top + 4].any(axis=(0, 2)))
+            if len(held):
+                low = self.lowest[held[0]]
+                few = visits[top : top + 4, low:]
                 for left, right in self.squares:
-                    few += left @ few @ right
-                law[top : top + 4] += self.left @ few @ self.right
+                    few += left[low:, low:] @ few @ right
+                law[top : top + 4, low:] += self.left[low:, low:] @ few @ self.right
         law[self.region] = 0
         return visits
 

@@ -116,13 +116,15 @@ def readings(
     *,
     period: float = 1,
     new_level: float = 0,
+    falling: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
     """A `table` of unit, time and level against the wear of `unit`, which starts at `new_level`.
 
-    `period` is in the table's unit of time. Each history is drawn from its first reading.
+    `period` is in the table's unit of time. Each history is drawn from its first reading. With
+    `falling`, wear lowers the reading.
     """
-    ax = axes(ax)
+    ax, sign = axes(ax), -1 if falling else 1
     age = table["time"] - table.groupby("unit")["time"].transform("min")
     # One line with gaps: a line for each of thousands of units would be slow.
     last = np.flatnonzero(table["unit"] != table["unit"].shift(-1))
@@ -130,10 +132,12 @@ def readings(
     ax.plot(x, y, ".-", color="C0", linewidth=0.6, markersize=3, label="readings")
     time = np.linspace(0, age.max(), 200)[1:]
     shape = unit.shape * time / _checks.positive("period", period)
-    low, high = (new_level + gammaincinv(shape, p) / unit.rate for p in (0.025, 0.975))
+    low, high = (new_level + sign * gammaincinv(shape, p) / unit.rate for p in (0.025, 0.975))
     ax.fill_between(time, low, high, color="C1", alpha=0.2, lw=0, label="95% of fitted wear")
-    ax.plot(time, new_level + shape / unit.rate, "--", color="C1", label="fitted mean")
-    ax.axhline(new_level + unit.failure_level, color="C6", linestyle=":", label="failure level")
+    ax.plot(time, new_level + sign * shape / unit.rate, "--", color="C1", label="fitted mean")
+    ax.axhline(
+        new_level + sign * unit.failure_level, color="C6", linestyle=":", label="failure level"
+    )
     ax.set(
         xlabel="Time since the first reading (as in the file)", ylabel="Reading (as in the file)"
     )

@@ -57,18 +57,25 @@ _FAMILY_ROWS = {
 
 
 def units(
-    first: condition.Unit, unit_count: int, second_unit: dict[str, float], new_level: float = 0
+    first: condition.Unit,
+    unit_count: int,
+    second_unit: dict[str, float],
+    new_level: float = 0,
+    falling: bool = False,
 ) -> list[condition.Unit]:
     """`first` alone, or with a copy whose fields differ as `second_unit` says.
 
-    The failure levels given are readings, on a gauge that shows `new_level` for a new unit.
+    The failure levels given are readings, on a gauge that shows `new_level` for a new unit, and
+    less for a worn one if it is `falling`.
     """
     for name in _checks.instance("second_unit", second_unit, dict):
         _checks.one_of("each name in second_unit", name, vars(first))
     count = _checks.one_of("unit_count", unit_count, (1, 2))
     both = [first, replace(first, **second_unit)][:count]
-    _checks.number("failure_level", min(unit.failure_level for unit in both), above=new_level)
-    return [replace(unit, failure_level=unit.failure_level - new_level) for unit in both]
+    above, below = (None, new_level) if falling else (new_level, None)
+    for unit in both:
+        _checks.number("failure_level", unit.failure_level, above=above, below=below)
+    return [replace(unit, failure_level=abs(unit.failure_level - new_level)) for unit in both]
 
 
 def example_rules(system: condition.System, max_interval: int) -> list[condition.Thresholds]:

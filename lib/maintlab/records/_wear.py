@@ -11,7 +11,10 @@ from maintlab.tables import Source
 _LEVEL = tables.Column(
     "level",
     ("wear", "reading", "degradation", "wear level", "measurement", "crack length", "crack"),
-    ("value", "depth", "length", "loss", "condition", "x", "y"),
+    (
+        *("value", "depth", "length", "loss", "condition", "x", "y"),
+        *("thickness", "wall thickness", "wall", "tread depth", "capacity", "clearance"),
+    ),
 )
 
 
@@ -34,21 +37,32 @@ def read_wear(
     -------
     DataFrame
         Columns unit, time and level, sorted by unit and time; the index is the row in the file.
-        ``attrs["time_unit"]`` is as for `read_log`.
+        ``attrs["time_unit"]`` is as for `read_log`. With dates, ``attrs["first_seconds"]`` has each
+        unit's time 0 in seconds since 1970, and ``attrs["seconds_per_unit"]`` the unit's length.
     """
     options = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order}
     table, readings, name, dated = _columns.read(path, [_LEVEL], columns, options)
     readings["level"] = table.numbers("level")
     if dated:
-        readings["time"] -= readings.groupby("unit")["time"].transform("min")
-        readings["time"] /= _columns.seconds_in(time_unit)
+        first = readings.groupby("unit")["time"].min()
+        length = _columns.seconds_in(time_unit)
+        readings["time"] = (readings["time"] - readings["unit"].map(first)) / length
+        about = {
+            "time_unit": time_unit,
+            "seconds_per_unit": length,
+            "first_seconds": first.to_dict(),
+        }
     else:
         _columns.check_against_dates(table, readings)
-    readings.attrs["time_unit"] = time_unit if dated else table.unit(name)
+        about = {"time_unit": table.unit(name)}
+        if isinstance(path, pd.DataFrame) and "time_unit" in path.attrs:  # read once before
+            about = path.attrs
     if (again := readings.duplicated(["unit", "time"]).to_numpy()).any():
         i = int(again.argmax())
         same = (readings[["unit", "time"]] == readings.loc[i, ["unit", "time"]]).all(axis=1)
         reason = f"repeats row {table.rows[same.argmax()]}; a unit has one reading at a time"
         raise table.error(i, name, reason)
     readings.index = pd.Index(table.rows, name="row")
-    return readings.iloc[_columns.order(readings["unit"], readings["time"])]
+    readings = readings.iloc[_columns.order(readings["unit"], readings["time"])]
+    readings.attrs = dict(about)
+    return readings
