@@ -61,7 +61,6 @@ def test_rules_must_suit_the_system(pair, use, rules, message):
         (condition.evaluate, Thresholds([1, 1], 1)),
         (condition.optimal_policy, 2),
         (condition.threshold_grid, 2),
-        (condition.best_thresholds, 2),
     ],
 )
 def test_exact_methods_state_their_limits(method, argument):

@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
-from maintlab import InputError, data_path, fitting, tables
+from maintlab import InputError, data_path, fitting
 
+pytestmark = pytest.mark.filterwarnings("ignore::maintlab.tables.InputWarning")
 CRACKS = data_path("examples/fatigue_cracks.csv")
 
 
@@ -18,7 +19,8 @@ def test_even_steps_are_a_plain_gamma_fit():
     fit = fitting.fit_wear(fitting.read_wear(CRACKS), period=10)
     assert (fit.shape, fit.rate, fit.start_level) == pytest.approx((shape, 1 / scale, 0.9))
     assert fit.log_likelihood == pytest.approx(stats.gamma.logpdf(steps, shape, 0, scale).sum())
-    assert (fit.units, fit.steps, fit.notes) == (21, 241, ())
+    assert (fit.units, fit.steps, fit.noise) == (21, 241, 0)
+    assert fit.speeds_up and fit.units_differ
 
 
 def test_uneven_steps_match_a_general_optimiser_and_its_curvature():
@@ -44,17 +46,17 @@ def test_units_of_time_and_wear_only_rescale():
     assert (fit.shape, fit.rate) == pytest.approx((2 * base.shape, 1e6 * base.rate))
 
 
-@pytest.mark.filterwarnings("ignore:The fit rests")
-def test_flat_and_falling_readings_are_merged_and_named():
-    with pytest.warns(tables.InputWarning, match="row 3 and 5"):
-        fit = fitting.fit_wear(path(range(6), [0, 1, 1, 4, 3.9, 5]))
-    assert fit.shape == fitting.fit_wear(path([0, 1, 3, 5], [0, 1, 4, 5])).shape
+def test_exact_readings_that_fall_mirror_those_that_rise():
+    up, down = (fitting.fit_wear(path([0, 1, 3, 5], x)) for x in ([0, 1, 4, 5], [9, 8, 5, 4]))
+    assert (down.shape, down.rate) == pytest.approx((up.shape, up.rate))
+    assert (up.falling, down.falling, down.mean_wear) == (False, True, 1)
 
 
 @pytest.mark.parametrize(
     ("times", "levels", "message"),
     [
-        ([0, 1, 2], [9, 8, 6], "must grow with wear"),
+        ([0, 1], [9, 8], "1 step"),
+        ([0, 1, 2], [9, 9, 9], "never change"),
         ([0, 1, 3], [0, 2, 6], "no scatter"),
     ],
 )

@@ -139,3 +139,18 @@ def test_wear_readings_and_an_unlike_second_unit(executed):
     assert confirmed(run.table("olde_keizer2014_gap_to_optimum"))
     assert run.table(f"{PAPER}_units_read")["readings"].sum() == 262
     assert run.scorecard.empty
+
+
+def test_an_uncertain_failure_level_is_dearer_and_replaced_earlier(executed):
+    run = executed("08")
+    found = run.table(f"{PAPER}_searched_by_simulation").set_index("system")
+    unsure = found.loc["uncertain failure level"]
+    assert unsure["xi_2"] < run.headline["replace_at"]
+    assert unsure["cost_rate"] > run.headline["cost_rate"] + 4 * unsure["standard_error"]
+
+
+def test_falling_readings_give_thresholds_that_fall(executed):
+    readings = data_path("examples/liners_simulated.csv")
+    run = executed("08", wear_readings=readings, failure_level=6, unit_count=1, grid_steps=4)
+    sooner, due = run.table(f"{PAPER}_best_thresholds").loc[0, ["xi_1", "xi_2"]]
+    assert 6 < due <= sooner < 25

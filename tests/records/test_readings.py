@@ -28,3 +28,10 @@ def test_bad_readings(times, levels, message):
 
 def test_the_template_reads():
     assert len(records.read_wear(data_path("examples/wear_template.csv"))) == 8
+
+
+def test_readings_that_were_read_before_keep_their_dates_and_rows():
+    once = records.read_wear(path(["1970-01-15", "1970-01-02"], [2, 1]), time_unit="hours")
+    assert once.attrs["first_seconds"] == {"A": 86_400} and once.attrs["seconds_per_unit"] == 3600
+    twice = records.read_wear(once)
+    assert twice.attrs == once.attrs and list(twice.index) == list(once.index) == [2, 1]

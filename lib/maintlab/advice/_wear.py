@@ -24,6 +24,9 @@ _MEANWHILE = (
 _FEWEST_STEPS = 5
 # Periods in the life of a new unit: fewer make a coarse rule, and more a slow search.
 _FEWEST_PERIODS, _MOST_PERIODS = 12, 60
+_MAX_WAITS = 400
+# Readings that span less of a life than this give no rule.
+_LEAST_SEEN = 0.03
 
 
 def fit_readings(
@@ -95,6 +98,7 @@ def recommend_wear(
     spread, seed = _checks.non_negative("failure_spread", failure_spread), _checks.seed(seed)
     for name, time in {"period": period, "longest_wait": longest_wait}.items():
         _checks.positive(name, 1 if time is None else time)
+    _checks.number("period", period or 0, at_most=longest_wait)
     costs = None
     if pm_cost is not None or failure_cost is not None:
         costs = rules.Costs(pm_cost, failure_cost, inspection_cost, downtime_cost)  # type: ignore[arg-type]
@@ -113,11 +117,16 @@ def recommend_wear(
         lives = fit.remaining_life(failure_level, horizon=until, failure_spread=spread, seed=seed)
 
     plan = None
+    times = table.groupby("unit")["time"]
+    watched = (times.max() - times.min()).max()
+    if fit and not doubt and not _LEAST_SEEN * gauge.margin < watched * fit.mean_wear:
+        doubt = f"they span under {_LEAST_SEEN:.0%} of a unit's life"
     if fit and not doubt:
-        watched = table.groupby("unit")["time"].agg(np.ptp).max()
         plan = _plan(fit, gauge, spread, costs, gap, period, longest_wait or watched, seed)
     words = Wording(gauge, calendar, currency, plan.life if plan else 10 * gap)
-    actions, lives["next_inspection"] = _actions(plan, wear, gauge, lives, gap, calendar.elapsed)
+    actions, lives["next_inspection"] = _actions(
+        plan, wear, gauge, lives, min(gap, watched), calendar.elapsed
+    )
     units = words.units(last, actions, lives, ahead, sure=not doubt)
     verdict, own = "unclear", {}
     options = rule = comparison = pd.DataFrame()
@@ -223,7 +232,12 @@ def _plan(
     working = (fit.simulate(ages, seed=seed)[0] < gauge.margin).mean(axis=0)
     life, long_life = (ages[(working[:-1] > share).sum()] for share in (0.5, 0.005))
     period = shortest or gap / math.ceil(max(_FEWEST_PERIODS * gap / life, gap / longest))
-    period *= math.ceil(life / period / _MOST_PERIODS)
+    period *= max(min(math.ceil(life / period / _MOST_PERIODS), math.floor(longest / period)), 1)
+    if not period < life < _MAX_WAITS * period:
+        raise InputError(
+            f"a new unit lasts about {life:.3g}, so period must be less than that, and "
+            f"longest_wait over {life / _MAX_WAITS:.3g}; inspections would be {period:.3g} apart"
+        )
     periods = math.ceil(min(long_life * (1 + 3 * spread / gauge.margin), 5 * life) / period) + 1
     tuning, fresh = (
         rules.Lives(fit, gauge.margin, spread, period, periods, 2 * seed + i) for i in (0, 1)

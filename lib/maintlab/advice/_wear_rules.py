@@ -26,8 +26,8 @@ RULE, FIXED, AS_NOW, TO_FAILURE = (
 # Without costs, this share of the units that are about to fail may look fit to be left alone.
 RISK = 0.01
 _RISKS = (0.001, 0.003, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4)
-_WAITS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
-_LIVES = 20_000
+_WAITS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)
+_MOST_LIVES, _MOST_READINGS = 20_000, 4_000_000
 
 
 @dataclass(frozen=True)
@@ -67,15 +67,16 @@ class Lives:
         periods: int,
         seed: int,
     ) -> None:
-        wear, read = fit.simulate(period * np.arange(1, periods + 1), units=_LIVES, seed=seed)
+        self.count = min(_MOST_LIVES, _MOST_READINGS // periods)
+        wear, read = fit.simulate(period * np.arange(1, periods + 1), units=self.count, seed=seed)
         wear, self.read = (np.pad(x, ((0, 0), (1, 0))) for x in (wear, read))
-        normal = np.random.default_rng([seed, 1]).standard_normal(_LIVES)
+        normal = np.random.default_rng([seed, 1]).standard_normal(self.count)
         limits = np.maximum(margin + spread * normal, 1e-3 * margin)
         self.margin, self.periods = margin, periods
         self.failing = np.flatnonzero(wear[:, -1] >= limits)
         self.found = (wear < limits[:, None]).sum(axis=1)[self.failing]  # the period that shows it
         before, after = wear[self.failing, self.found - 1], wear[self.failing, self.found]
-        self.fails_at = np.full(_LIVES, np.inf)
+        self.fails_at = np.full(self.count, np.inf)
         self.fails_at[self.failing] = self.found - (after - limits[self.failing]) / (after - before)
 
     def edge(self, wait: int, risk: float) -> float:
@@ -94,8 +95,12 @@ class Lives:
 
     def follow(self, rule: Rule, hidden: bool) -> np.ndarray:
         """Rows of each life's planned replacements, failures, inspections, downtime and length."""
-        inspections, stop = np.zeros(_LIVES), np.zeros(_LIVES, dtype=int)
-        left, now, read = np.arange(_LIVES), np.zeros(_LIVES, dtype=int), np.zeros(_LIVES)
+        inspections, stop = np.zeros(self.count), np.zeros(self.count, dtype=int)
+        left, now, read = (
+            np.arange(self.count),
+            np.zeros(self.count, dtype=int),
+            np.zeros(self.count),
+        )
         looks = 0
         while len(left):
             now, looks = np.minimum(now + rule.wait(read), self.periods), looks + 1
@@ -114,7 +119,7 @@ class Lives:
         *counts, length = self.follow(rule, costs.downtime_cost > 0)
         spent = np.dot([*vars(costs).values()], counts)
         rate = spent.sum() / length.sum()
-        return rate, (spent - rate * length).std() / length.mean() / math.sqrt(_LIVES)
+        return rate, (spent - rate * length).std() / length.mean() / math.sqrt(self.count)
 
     def cheapest(self, shapes: Iterable[Rule], costs: Costs) -> Rule:
         """The cheapest of the rules, each with its best limit from a coarse and a fine scan."""

@@ -93,7 +93,9 @@ class Calendar:
 
     def length(self, time: float) -> str:
         whole = time >= 20 or math.isclose(time, round(time))
-        return f"{f'{time:,.0f}' if whole else rounded(time)} {self.unit}"
+        number = f"{time:,.0f}" if whole else rounded(time)
+        plural = number != "1" or len(self.unit) < 3  # as are "s" and "ms"
+        return f"{number} {self.unit if plural else self.unit.removesuffix('s')}"
 
     def budget_span(self, life: float) -> tuple[float, str]:
         """A round time over which to quote costs, and its name."""

@@ -125,9 +125,10 @@ class Wording:
         error = math.hypot(own["standard_error"], rival["standard_error"])
         if abs(saving) <= max(2 * error, 0.01 * own["cost_rate"]):
             return f"The rule costs about the same as {what}."
+        amount = self._sum(abs(saving))
         if saving < 0:
-            return f"The rule costs {self._sum(-saving)} more than {what}, which waits beyond longest_wait."
-        return f"The rule saves {percent(saving / rival['cost_rate'])} ({self._sum(saving)}) over {what}."
+            return f"The rule costs {amount} more than {what}, which longest_wait rules out."
+        return f"The rule saves {percent(saving / rival['cost_rate'])} ({amount}) over {what}."
 
     def _sum(self, rate: float) -> str:
         return f"{money(rate * self.span, self.currency)} {self.per_span}"

@@ -191,7 +191,9 @@ def fit_wear(readings: Source, period: float = 1) -> WearFit:
     noisy = np.mean(posterior.noise > 0) > 0.9
     alike = posterior.alike()
     falling = bool(alike["pace"] < 0)
-    toward = np.mean((posterior.mean_pace < 0) == falling)
+    # A few unlike units may say little of the mean of their kind, and yet be clearly wearing.
+    paces = posterior.mean_pace, posterior.pace.mean(axis=1)
+    toward = max(np.mean((pace < 0) == falling) for pace in paces)
     clear = bool(toward >= _SURE or (posterior.one_way and len(rises) >= 7))
     speeds_up = clear and bool(np.mean(posterior.power > 1) > _LIKELY)
     differ = bool(np.mean(posterior.pace_spread > 0) > _LIKELY)
@@ -201,8 +203,7 @@ def fit_wear(readings: Source, period: float = 1) -> WearFit:
     if clear and np.mean(posterior.power < 1) > _LIKELY:
         notes.append(f"Wear slows down with age, and may not go on slowing. {_WIDENED}")
     if differ:
-        paces = np.median(abs(posterior.pace / posterior.mean_pace), axis=0)
-        fastest = table["unit"][last].iloc[paces.argmax()]
+        fastest = table["unit"][last].iloc[np.median(abs(posterior.pace), axis=0).argmax()]
         notes.append(f"Units differ in their pace of wear; {fastest!r} is the fastest. {_WIDENED}")
     for note in notes:
         warn(note)

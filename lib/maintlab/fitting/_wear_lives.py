@@ -25,7 +25,9 @@ def split_into_lives(readings: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
     # Wear scatters more over a long gap, and noise no less over a short one.
     scatter = np.sqrt(np.maximum(gaps / np.median(gaps), 1))
     surprise = (rises - np.median(rises / gaps) * gaps) / scatter
-    sign = _direction(rises, surprise, first.sum())
+    # A coarse gauge repeats itself, and then one mark of it is no surprise.
+    mark = abs(rises[rises != 0]).min() if rises.any() and not rises.all() else 0
+    sign = _direction(rises, surprise, mark, first.sum())
     level, rises, surprise = sign * level, sign * rises, sign * surprise
 
     after = np.flatnonzero(~first)  # the reading that ends each step
@@ -34,7 +36,7 @@ def split_into_lives(readings: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
     while True:  # clear the suspects that the other steps explain, which may clear more
         others = np.minimum(surprise[~back], 0)
         odds = stdtrit(max(len(others) - 1, 1), 1 - _FALSE_ALARM / len(rises))
-        limit = odds * np.sqrt(2 * np.mean(others**2))
+        limit = max(odds * np.sqrt(2 * np.mean(others**2)), 2.5 * mark)
         if (surprise[back] < -limit).all():
             break
         back &= surprise < -limit
@@ -58,9 +60,9 @@ def split_into_lives(readings: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
     return first | replaced, notes
 
 
-def _direction(rises: np.ndarray, surprise: np.ndarray, units: int) -> int:
+def _direction(rises: np.ndarray, surprise: np.ndarray, mark: float, units: int) -> int:
     """1 or -1. The ordinary steps decide if they can, since replacements undo what they add up."""
-    scatter = 1.5 * np.median(abs(surprise))
+    scatter = max(1.5 * np.median(abs(surprise)), mark / 2)
     ordinary = abs(surprise) <= 4 * scatter
     total, stretches = rises[ordinary].sum(), units + (~ordinary).sum()
     if abs(total) < 1.5 * scatter * np.sqrt(stretches):

@@ -166,7 +166,7 @@ class Posterior:
         self, grids: dict[Clock, _Cells], ends: np.ndarray, levels: np.ndarray, current: np.ndarray
     ) -> None:
         generator = np.random.default_rng(0)  # the draws only stand in for an integral
-        count = int(np.clip(1_000_000 / len(current), 200, 4000))
+        count = int(np.clip(500_000 / len(current), 200, 4000))
         cells: _Cells = np.concatenate([grid.ravel() for grid in grids.values()]).view(np.recarray)
         which = np.repeat(np.arange(len(grids)), [grid.size for grid in grids.values()])
         totals = np.cumsum(softmax(cells.log_weight))
@@ -255,6 +255,6 @@ def _shape_reaching(level: np.ndarray, chance: np.ndarray) -> np.ndarray:
     """The shape at which a standard gamma variable is below `level` with the given `chance`."""
     normal = ndtri(chance)
     shape = level - normal * np.sqrt(level) + (normal**2 + 2) / 6  # Cornish and Fisher
-    small = level < 50
+    small = level < 20
     shape[small] = gdtrib(1, chance[small], level[small])
     return shape
