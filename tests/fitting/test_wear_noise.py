@@ -69,11 +69,12 @@ def test_many_exact_readings_give_the_passage_time_of_the_gamma_process():
     true = wear(np.random.default_rng(2), np.ones((3, 400)), shape=0.5)
     fit = fitting.fit_wear(table(true))
     assert fit.noise == 0
+    mean, scale = np.diff(true).mean(), np.diff(true).var() / np.diff(true).mean()
     for margin in (2, 60):  # on either side of the change of method for the passage time
         limit = true[0, -1] + margin
         life = fit.remaining_life(limit, horizon=margin).iloc[0]
         times = [*life[["lower", "median", "upper"]], margin]
-        lasts = stats.gamma.cdf(margin, fit.shape * np.array(times), scale=1 / fit.rate)
+        lasts = stats.gamma.cdf(margin, mean / scale * np.array(times), scale=scale)
         assert lasts == pytest.approx([0.95, 0.5, 0.05, life["chance_of_lasting"]], abs=0.03)
     narrow, wide = (fit.remaining_life(limit, failure_spread=s).iloc[0] for s in (0, 15))
     assert wide["lower"] < narrow["lower"] and narrow["upper"] < wide["upper"]

@@ -42,6 +42,7 @@ from maintlab.condition._stationary import evaluate, frequencies
 Shares = np.ndarray
 Loss = Callable[[Shares], float]
 
+MAX_KINDS = 20
 _SCAN = np.linspace(0, 1, 11)
 _ROUNDS = 8
 # Losses are logarithms, so these are relative: a gain, and a gap to the optimal policy.
@@ -111,6 +112,7 @@ def best_thresholds(
     measure, simulated = measure_of(downtime), bool(why_not_exact(system))
     kinds, given = _kinds(system, start, n)
     if simulated:
+        _checks.whole("the number of unlike units", int(kinds.max()) + 1, at_most=MAX_KINDS)
         replay = _simulation.replayer(system, downtime, periods, seed)
     else:
         check_size(system)

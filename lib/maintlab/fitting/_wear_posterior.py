@@ -21,7 +21,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import gdtrib, ndtri, softmax
+from scipy.special import gdtrib, logsumexp, ndtri, softmax
 
 from maintlab._progress import progress
 
@@ -129,38 +129,57 @@ class Posterior:
         self.size, self.oldest = float(abs(rises).max()), float(ages.max())
         self.data = rises / self.size, ages / self.oldest, first
         self.one_way = abs(np.sign(rises).sum()) == (~first).sum()
-        self.straight = self._over_angles(Clock(0, 1), math.log(1 - _BEND))
+        self.straight = self._over_angles(Clock(0, 1))
         grids = {Clock(0, 1): self.straight}
         # A power of age, slowing or speeding up; and, with an offset, all but an exponential.
         for offset, low, high, share in ((0, -1.5, 0, 1), (0, 0, 7, 0.5), (2, 0, 7, 0.5)):
-            grids |= self._over_bends(offset, low, high, _BEND * share)
+            grids |= self._over_bends(offset, low, high, share * _BEND / (1 - _BEND))
         self._draw(grids, np.flatnonzero(np.append(first[1:], True)), levels, current)
 
-    def _over_angles(self, clock: Clock, log_prior: float) -> _Cells:
+    def _over_angles(self, clock: Clock) -> _Cells:
         def cells_at(angles: np.ndarray) -> tuple[np.ndarray, _Cells]:
             cells = _Steps(*self.data, clock, angles).over_varieties()
             return cells.log_weight.max(axis=1), cells
 
         cells, spacing = _zoom(cells_at, 0, math.pi / 2)
-        cells.log_weight += log_prior + math.log(spacing / (math.pi / 2))
+        cells.log_weight += math.log(spacing / (math.pi / 2))
         if self.one_way:
             exact = cells_at(np.zeros(1))[1]
-            exact.log_weight += log_prior + math.log(_NO_NOISE / (1 - _NO_NOISE))
+            exact.log_weight += math.log(_NO_NOISE / (1 - _NO_NOISE))
             cells = np.vstack([exact, cells]).view(np.recarray)
         return cells
 
-    def _over_bends(self, offset: float, low: float, high: float, chance: float) -> dict:
+    def _over_bends(self, offset: float, low: float, high: float, odds: float) -> dict:
+        """The cells of each clock, for a range of bends with these prior `odds` against none."""
+        straight, trust = logsumexp(self.straight.log_weight), 1 / self._overstatement()
+
         def cells_at(bends: np.ndarray) -> tuple[np.ndarray, dict[Clock, _Cells]]:
-            density = chance / (_BEND_SPREAD * math.sqrt(2 * math.pi))
-            priors = math.log(density) - (bends / _BEND_SPREAD) ** 2 / 2
-            clocks = progress("Wear fit", over=[Clock.bent(bend, offset) for bend in bends])
-            grids = {c: self._over_angles(c, p) for c, p in zip(clocks, priors, strict=True)}
-            return np.array([cells.log_weight.max() for cells in grids.values()]), grids
+            density = odds / (_BEND_SPREAD * math.sqrt(2 * math.pi))
+            weights, grids = math.log(density) - (bends / _BEND_SPREAD) ** 2 / 2, {}
+            for j, bend in enumerate(progress("Wear fit", over=bends)):
+                clock = Clock.bent(bend, offset)
+                cells = grids[clock] = self._over_angles(clock)
+                own = logsumexp(cells.log_weight)
+                weights[j] += straight + trust * (own - straight)
+                cells.log_weight += weights[j] - own
+            return weights, grids
 
         grids, spacing = _zoom(cells_at, low, high)
         for cells in grids.values():
             cells.log_weight += math.log(spacing)
         return grids
+
+    def _overstatement(self) -> float:
+        """How many times too strongly a normal likelihood speaks of a bend.
+
+        It takes a few large steps for a change of pace, though gamma wear of a low shape has them
+        anyway. This is the variance of its score over the information that it assumes.
+        """
+        best = self.straight.ravel()[self.straight.log_weight.argmax()]
+        wear = math.cos(best.angle) ** 2  # its share of a step's variance
+        variance = wear * best.residual / (~self.data[2]).sum()
+        shape = max(best.pace**2 / variance, 0.2)
+        return float(1 + wear**2 * (2 + 1.5 / shape) / (shape + 0.5))
 
     def _draw(
         self, grids: dict[Clock, _Cells], ends: np.ndarray, levels: np.ndarray, current: np.ndarray
