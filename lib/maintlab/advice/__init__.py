@@ -13,7 +13,8 @@ from maintlab.advice._review import LogReview
 from maintlab.advice._review_log import review_log
 from maintlab.advice._statement import Statement
 from maintlab.advice._system import SystemAdvice, recommend_system
-from maintlab.advice._wear import fit_readings
+from maintlab.advice._wear import fit_readings, recommend_wear
+from maintlab.advice._wear_advice import WearAdvice
 
 __all__ = [
     "Advice",
@@ -23,6 +24,7 @@ __all__ = [
     "PlanAdvice",
     "Statement",
     "SystemAdvice",
+    "WearAdvice",
     "fit_readings",
     "forecast",
     "plots",
@@ -31,4 +33,5 @@ __all__ = [
     "recommend_plan",
     "review_log",
     "recommend_system",
+    "recommend_wear",
 ]
