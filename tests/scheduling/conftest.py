@@ -1,5 +1,6 @@
 """Seeded random problems, awkward values included."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -37,13 +38,26 @@ def random_problem():
 
 
 @pytest.fixture
+def with_calendar():
+    """The problem with a cost for each period: usual, other, free or forbidden, in any mixture."""
+
+    def make(problem, seed):
+        rng = np.random.default_rng([seed, 1])
+        kinds = rng.choice(4, problem.periods, p=rng.dirichlet([2, 2, 1, 1]))
+        costs = np.choose(kinds, [problem.shutdown_cost, rng.uniform(0, 15, len(kinds)), 0, np.inf])
+        return dataclasses.replace(problem, shutdown_cost=costs)
+
+    return make
+
+
+@pytest.fixture
 def questions():
     """The arguments of the three kinds of question, with limits that can be met."""
 
     def make(problem, seed):
         rng = np.random.default_rng(seed)
         cheapest = scheduling.solve(problem)
-        renew = "R" * (problem.periods - 1)
+        renew = "".join("R" if cost < math.inf else "-" for cost in problem.shutdown_costs[:-1])
         plan = [renew if c.lifetime.shape > 1 else "-" * len(renew) for c in problem.components]
         safest = scheduling.evaluate(problem, plan)
         a, b = (rng.choice([0, 1]) if rng.random() < 0.15 else rng.random() ** 2 for _ in "ab")

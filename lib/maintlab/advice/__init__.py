@@ -5,6 +5,7 @@
 
 from maintlab.advice import plots
 from maintlab.advice._advice import Advice
+from maintlab.advice._plan_trust import PlanTrust, check_plan
 from maintlab.advice._plans import PlanAdvice, recommend_plan
 from maintlab.advice._recommend import recommend
 from maintlab.advice._statement import Statement
@@ -13,7 +14,9 @@ from maintlab.advice._wear import fit_readings
 __all__ = [
     "Advice",
     "PlanAdvice",
+    "PlanTrust",
     "Statement",
+    "check_plan",
     "fit_readings",
     "plots",
     "recommend",

@@ -7,9 +7,12 @@ budget are those of Lutfullaev (2015).
 """
 
 from maintlab.scheduling import plots
+from maintlab.scheduling._calendar import make_calendar
 from maintlab.scheduling._comparisons import (
     FixedInterval,
     best_fixed_interval,
+    current_plan,
+    improve,
     plan_separately,
     trade_off,
 )
@@ -29,9 +32,12 @@ __all__ = [
     "Schedule",
     "Solution",
     "best_fixed_interval",
+    "current_plan",
     "enumerate_plans",
     "evaluate",
     "genetic_algorithm",
+    "improve",
+    "make_calendar",
     "plan_separately",
     "plots",
     "read_components",

@@ -14,7 +14,7 @@ from maintlab._checks import InputError
 from maintlab._progress import progress
 from maintlab.scheduling._evaluate import schedule
 from maintlab.scheduling._goal import Goal
-from maintlab.scheduling._model import Component, Problem
+from maintlab.scheduling._model import Component, Problem, warn_of_slips
 from maintlab.scheduling._solve import Solution, over_budget
 
 _MAX_PLANS = 1_200_000_000  # about ten seconds
@@ -38,13 +38,16 @@ def enumerate_plans(
             f"enumeration takes up to {_MAX_PLANS:,} plans and {_MAX_PERIODS} periods, and this "
             f"problem has 3^{count * choices:,} plans and {problem.periods:,} periods. Use solve"
         )
+    warn_of_slips(problem)
+    shutdowns = np.zeros(1)  # the cost of each set of shutdowns, by its bits
+    for one_more in problem.shutdown_costs[:-1]:
+        shutdowns = np.append(shutdowns, shutdowns + one_more)
     own = [_own_plans(part, problem) for part in problem.components]
     outer, inner = _together(own[: count // 2]), _together(own[count // 2 :])
     best, cheapest = (math.inf, math.inf, 0), math.inf
     with progress("Enumerating", problem.plan_count, " plans") as bar:
         for row, (own_cost, own_failures, own_bits) in enumerate(zip(*outer, strict=True)):
-            shutdowns = np.bitwise_count(inner[2] | own_bits)
-            cost = inner[0] + own_cost + problem.shutdown_cost * shutdowns
+            cost = inner[0] + own_cost + shutdowns.take(inner[2] | own_bits)
             failures = inner[1] + own_failures
             objective, load = (cost, failures) if budget is None else (failures, cost)
             if goal.limited:
@@ -61,9 +64,9 @@ def enumerate_plans(
     digits = best[2] // 3 ** np.arange(count * choices)[::-1] % 3
     actions[:, :-1] = digits.reshape(count, choices)
     found = schedule(problem, actions)
-    return Solution(
-        **vars(found), bound=found.cost if budget is None else found.reliability, gap=0.0
-    )
+    if budget is None:
+        return Solution(**vars(found), bound=found.cost, gap=0.0)
+    return Solution(**vars(found), bound=found.reliability, gap=0.0, failures_gap=0.0)
 
 
 def _own_plans(part: Component, problem: Problem) -> _Plans:

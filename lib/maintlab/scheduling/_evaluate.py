@@ -34,7 +34,8 @@ class Schedule(Result):
         A string per component with a letter per period: what is done at that period's end,
         ``-`` (nothing), ``M`` (maintain) or ``R`` (replace). The last letter is always ``-``.
     cost
-        The expected cost of failures, work and shutdowns over the horizon.
+        The expected cost of failures, work and shutdowns over the horizon. It is infinite if
+        there is work in a period that allows no shutdown.
     reliability
         The chance of no failure at all, ``exp(-failures)``.
     failures
@@ -85,7 +86,7 @@ class Schedule(Result):
     @property
     def cost_by_period(self) -> pd.DataFrame:
         """Each period's cost by kind, and its total."""
-        shutdown = self.problem.shutdown_cost * codes(self.plan).any(axis=0)
+        shutdown = np.where(codes(self.plan).any(axis=0), self.problem.shutdown_costs, 0.0)
         return _with_total(np.vstack([self._costs().sum(axis=1), shutdown]), self.table.columns)
 
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -140,7 +141,7 @@ def evaluate(problem: Problem, plan: Sequence[str] | Mapping[str, str]) -> Sched
 def schedule(problem: Problem, actions: np.ndarray) -> Schedule:
     """`evaluate` for an array of action codes, by component and period."""
     failures = _ages_and_failures(problem, actions)[1]
-    shutdowns = problem.shutdown_cost * actions.any(axis=0).sum()
+    shutdowns = problem.shutdown_costs[actions.any(axis=0)].sum()
     cost, total = _costs(problem, actions, failures).sum() + shutdowns, float(failures.sum())
     plan = tuple("".join(ACTIONS[a] for a in row) for row in actions.tolist())
     return Schedule(problem, plan, float(cost), math.exp(-total), total)

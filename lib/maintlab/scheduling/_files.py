@@ -13,7 +13,7 @@ from maintlab._checks import InputError
 from maintlab._warnings import a_few, warn
 from maintlab.hazards import Weibull
 from maintlab.scheduling._evaluate import Schedule
-from maintlab.scheduling._model import COSTS, MAX_COMPONENTS, Component, column
+from maintlab.scheduling._model import COSTS, INTERVALS, MAX_COMPONENTS, Component, column
 from maintlab.tables import Column, Source
 
 _COLUMNS = [
@@ -46,6 +46,17 @@ _COLUMNS = [
         ("initial age", "current age", "age now", "start age", "effective age"),
         required=False,
     ),
+    Column(
+        "maintenance_interval",
+        ("pm interval", "service interval", "maintain every", "current maintenance interval"),
+        ("interval", "current interval", "current pm interval"),
+        required=False,
+    ),
+    Column(
+        "replacement_interval",
+        ("renewal interval", "replace every", "current replacement interval"),
+        required=False,
+    ),
 ]
 _WORK = {"M": "maintain", "R": "replace"}
 
@@ -57,12 +68,15 @@ def read_components(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    time_unit: str | None = None,
 ) -> list[Component]:
     """Read a row per component from a file or a DataFrame.
 
     The columns are name, shape (beta), scale (eta) or rate (lambda, in H(t) = rate * t**shape),
     age_factor (alpha), failure_cost, maintenance_cost, replacement_cost and, if not all are new,
-    age. `tables.read_table` explains the options.
+    age. Today's practice may be given as maintenance_interval and replacement_interval. With a
+    `time_unit`, such as "week", a table that states another is refused. `tables.read_table`
+    explains the other options.
     """
     table = tables.read_table(
         path, _COLUMNS, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal
@@ -75,6 +89,12 @@ def read_components(
             reason = f"is also the name in row {table.rows[first]}; give each component its own"
             raise table.error(i, "name", reason)
     table.check_one_unit("scale", "age")
+    stated = table.unit("scale") if "scale" in table else ""
+    if time_unit and stated and stated.rstrip("s") != time_unit.strip().lower().rstrip("s"):
+        raise InputError(
+            f"{table.source}: {table.headers['scale']!r} is in {stated}, but the unit of time is "
+            f"{time_unit!r}. Set period_length to the {stated} in one period"
+        )
     table.check_one_unit(*COSTS)
     aged = [repr(header) for header in table.unused if re.search(r"(?i)(\b|_)age(\b|_)", header)]
     if aged and "age" not in table and "age" not in (columns or {}):
@@ -91,15 +111,27 @@ def read_components(
     if (blank := np.isnan(ages)).any():
         rows = a_few(np.array(table.rows)[blank])
         warn(f"{table.source}, row {rows}: the age is blank, and was taken as 0 (new).")
+    intervals = [_intervals(table, name) for name in INTERVALS]
     components = []
     for row, *values in zip(
-        table.rows, names, lifetimes, factors, *costs, np.nan_to_num(ages), strict=True
+        table.rows, names, lifetimes, factors, *costs, np.nan_to_num(ages), *intervals, strict=True
     ):
         try:
             components.append(Component(*values))
         except InputError as error:
             raise InputError(f"{table.source}, row {row}: {error}") from None
     return components
+
+
+def _intervals(table: tables.Table, name: str) -> list[float | None]:
+    """A column of today's intervals, in which a blank or 0 is none. A plan can do without it."""
+    if name in table:
+        try:
+            table.check_one_unit("scale", name)
+            return [value or None for value in table.numbers(name, at_least=0, blank=0).tolist()]
+        except InputError as error:
+            warn(f"{error}. The column {table.headers[name]!r} was not used.")
+    return [None] * len(table)
 
 
 def _lifetimes(table: tables.Table, columns: Mapping[str, str]) -> list[Weibull]:
@@ -146,8 +178,9 @@ def write_plan(
     """Write a plan as an Excel workbook.
 
     Its sheets are a summary, the work list, the plan as a grid, the costs by component and by
-    period, and the components, which `read_components` reads back. The summary sets each of the
-    `alternatives`, such as ``{"doing nothing": ...}``, beside the plan.
+    period, and the components, which `read_components` reads back. Shutdown costs that vary get a
+    sheet too. The summary sets each of the `alternatives`, such as ``{"doing nothing": ...}``,
+    beside the plan.
     """
     problem = _checks.instance("schedule", schedule, Schedule).problem
     plans = {"this plan": schedule} | dict(alternatives or {})
@@ -157,7 +190,8 @@ def write_plan(
             for name, plan in plans.items()
         }
     )
-    fields = ("shape", "scale", "age_factor", *COSTS, "age")
+    fields: tuple[str, ...] = ("shape", "scale", "age_factor", *COSTS, "age")
+    fields += tuple(field for field in INTERVALS if any(column(problem, field)))
     components = {"name": problem.names} | {field: column(problem, field) for field in fields}
     sheets = {
         "Summary": summary.reset_index(names="quantity"),
@@ -167,6 +201,9 @@ def write_plan(
         "Cost by period": schedule.cost_by_period.reset_index(),
         "Components": pd.DataFrame(components).assign(format_version=1),
     }
+    if len(set(problem.shutdown_costs)) > 1:
+        calendar = {"period": schedule.table.columns, "shutdown_cost": problem.shutdown_costs}
+        sheets["Calendar"] = pd.DataFrame(calendar).replace(math.inf, "forbidden")
     tables.write_xlsx(sheets, path, fills={"M": "F5D58A", "R": "9DC9E8"})
 
 
@@ -190,6 +227,7 @@ def work_list(schedule: Schedule) -> pd.DataFrame:
 
 def _summary(schedule: Schedule) -> pd.Series:
     problem, gap = schedule.problem, getattr(schedule, "gap", None)
+    costs = set(problem.shutdown_costs.tolist())
     rows = {
         "expected cost": schedule.cost,
         **{f"of which {kind}": cost for kind, cost in schedule.cost_by_kind.items()},
@@ -199,6 +237,8 @@ def _summary(schedule: Schedule) -> pd.Series:
         "optimal": "" if gap is None else f"to within {100 * gap:.2g}%" if gap else "proven",
         "periods": problem.periods,
         "length of a period": problem.period_length,
-        "cost of a shutdown": problem.shutdown_cost,
+        "cost of a shutdown": "by period" if len(costs) > 1 else costs.pop(),
     }
+    if avoidable := getattr(schedule, "failures_gap", None):
+        rows["optimal"] = f"{rows['optimal']} of reliability, {100 * avoidable:.2g}% of failures"
     return pd.Series(rows, dtype=object)

@@ -7,10 +7,17 @@ from maintlab import _compile
 
 @_compile.kernel()
 def plan_costs(
-    plans: np.ndarray, ageing: np.ndarray, rates: np.ndarray, shutdown: float, costs: np.ndarray
+    plans: np.ndarray,
+    runs: np.ndarray,
+    ageing: np.ndarray,
+    rates: np.ndarray,
+    shutdowns: np.ndarray,
+    costs: np.ndarray,
 ) -> None:
     """Add to `costs` the cost of each plan of action codes, by period and component.
 
+    Only the periods that allow a shutdown are there. `shutdowns` has their costs, and `runs` the
+    times from one to the next, from time 0 to the horizon.
     `ageing` has each component's shape, scale, age factor and age, in periods, and `rates` its
     costs of failure, maintenance and replacement. Between two actions the failures of successive
     periods add up to one difference of H, so H is needed only where there is work.
@@ -21,17 +28,17 @@ def plan_costs(
             work = 0
             for i in range(components):
                 work |= plans[p, period, i]
-            costs[p] += shutdown if work else 0.0
+            costs[p] += shutdowns[period] if work else 0.0
     for i in range(components):
         shape, scale, factor = ageing[i, 0], ageing[i, 1], ageing[i, 2]
         at_start, removed = (ageing[i, 3] / scale) ** shape, 1 - factor**shape
         for p in range(count):
             age, failures = ageing[i, 3], -at_start
             for period in range(choices):
-                age += 1
+                age += runs[period]
                 action = plans[p, period, i]
                 if action:
                     failures += (age / scale) ** shape * (removed if action == 1 else 1.0)
                     age *= factor if action == 1 else 0.0
                     costs[p] += rates[i, action]
-            costs[p] += rates[i, 0] * (failures + ((age + 1) / scale) ** shape)
+            costs[p] += rates[i, 0] * (failures + ((age + runs[-1]) / scale) ** shape)

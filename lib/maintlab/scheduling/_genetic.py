@@ -8,7 +8,7 @@ In the thesis's encoding, ``"actions"``, a gene is one component's action in one
 shutdown then takes two changes for each component that works in it, and each change alone makes
 the plan dearer. In the encoding ``"shutdowns"`` a gene says only whether a period ends with a
 shutdown, and each component's best actions for those shutdowns follow by dynamic programming. Half
-of its mutations move a shutdown by one period.
+of its mutations move a shutdown by one period. Periods that allow no shutdown have no genes.
 """
 
 import functools
@@ -22,7 +22,7 @@ from maintlab._checks import InputError
 from maintlab._progress import progress
 from maintlab.scheduling._evaluate import Schedule, codes, schedule
 from maintlab.scheduling._goal import Goal
-from maintlab.scheduling._model import Problem, ageing, prices
+from maintlab.scheduling._model import Problem, ageing, prices, warn_of_slips
 
 _MAX_GENES = 50_000_000  # in a population
 _REMEMBERED = 200_000  # sets of shutdowns whose cost is kept
@@ -62,20 +62,21 @@ def genetic_algorithm(
     crossover
         The share of children made by one-point crossover. The rest are made by mutation.
     """
-    _checks.instance("problem", problem, Problem)
+    goal = Goal(problem)
     by_action = _checks.one_of("encoding", encoding, ("actions", "shutdowns")) == "actions"
     population = _checks.whole("population", population, at_least=2, at_most=1_000_000)
     generations = _checks.whole("generations", generations, at_least=0, at_most=1_000_000)
     crossed = round(population * _checks.share("crossover", crossover))
     rng = np.random.default_rng(_checks.seed(seed))
-    length = (problem.periods - 1) * (len(problem.components) if by_action else 1)
+    length = (len(goal.stops) - 2) * (len(problem.components) if by_action else 1)
     if population * length > _MAX_GENES:
         raise InputError(
             f"a population of {population:,} with {length:,} genes each is more than "
             f"{_MAX_GENES:,} genes; choose a smaller population"
         )
+    warn_of_slips(problem)
     values, mutate = (3, _change_a_gene) if by_action else (2, _change_or_move)
-    cost_of, decode = (_action_coding if by_action else _shutdown_coding)(problem)
+    cost_of, decode = (_action_coding if by_action else _shutdown_coding)(goal)
 
     genes = rng.integers(values, size=(population, length), dtype=np.int8)
     costs = cost_of(genes)
@@ -125,35 +126,41 @@ def _change_or_move(children: np.ndarray, values: int, rng: np.random.Generator)
 _Coding = tuple[Callable[[np.ndarray], np.ndarray], Callable[[np.ndarray], np.ndarray]]
 
 
-def _action_coding(problem: Problem) -> _Coding:
+def _action_coding(goal: Goal) -> _Coding:
     """Genes run through the components of period 1, then those of period 2, and so on."""
     from maintlab.scheduling._fitness import plan_costs
 
+    problem, allowed, runs = goal.problem, goal.stops[1:-1] - 1, np.diff(goal.stops).astype(float)
     count, parts, rates = len(problem.components), ageing(problem), prices(problem)
+    shutdowns = problem.shutdown_costs[allowed]
 
     def cost_of(genes: np.ndarray) -> np.ndarray:
         costs = np.zeros(len(genes))
-        by_period = genes.reshape(len(genes), problem.periods - 1, count)
-        plan_costs(by_period, parts, rates, problem.shutdown_cost, costs)
+        by_period = genes.reshape(len(genes), len(allowed), count)
+        plan_costs(by_period, runs, parts, rates, shutdowns, costs)
         return costs
 
-    return cost_of, lambda genes: np.pad(genes.reshape(-1, count).T, ((0, 0), (0, 1)))
+    def decode(genes: np.ndarray) -> np.ndarray:
+        actions = np.zeros((count, problem.periods), dtype=np.int8)
+        actions[:, allowed] = genes.reshape(-1, count).T
+        return actions
+
+    return cost_of, decode
 
 
-def _shutdown_coding(problem: Problem) -> _Coding:
+def _shutdown_coding(goal: Goal) -> _Coding:
     """A chromosome pays for each of its shutdowns, used or not."""
     from maintlab.scheduling._exact._labels import cheapest_plans
 
-    goal = Goal(problem)
-    ends = np.ones(problem.periods + 1, dtype=np.int8)
+    chosen = np.ones(len(goal.stops), dtype=bool)
 
     def best_for(genes: np.ndarray) -> tuple[float, np.ndarray]:
-        ends[1:-1] = genes
-        stops = ends.nonzero()[0]
+        chosen[1:-1] = genes
+        stops = goal.stops[chosen]
         actions = np.empty((len(goal.wearing), len(stops) - 2), dtype=np.int8)
         counts = np.zeros(goal.objective.shape)
-        cheapest_plans(stops, goal.ageing, goal.objective, actions, counts)
-        return np.vdot(counts, goal.objective) + goal.offset(0.0, len(stops) - 2), actions
+        cheapest_plans(stops, goal.ageing, goal.objective, np.zeros(actions.shape), actions, counts)
+        return np.vdot(counts, goal.objective) + goal.offset(0.0, stops), actions
 
     @functools.lru_cache(_REMEMBERED)
     def cost(genes: bytes) -> float:
@@ -161,7 +168,7 @@ def _shutdown_coding(problem: Problem) -> _Coding:
 
     def decode(genes: np.ndarray) -> np.ndarray:
         actions = goal.everywhere(0)
-        actions[:, genes.nonzero()[0]] = best_for(genes)[1]
+        actions[:, goal.stops[1:-1][genes > 0] - 1] = best_for(genes)[1]
         return codes(goal.schedule(actions).plan)
 
     return lambda genes: np.array([cost(row.tobytes()) for row in genes]), decode

@@ -35,9 +35,12 @@ class Goal:
     """A question about a problem, checked, as arrays over the components that wear.
 
     `objective` and `load` give what one failure, one maintenance and one replacement of each
-    component add; `shutdown` and `constant` are pairs of objective and load. `ageing` has each
-    component's shape, scale, age factor a and starting age v, then a and v / scale to the power
-    shape - 1.
+    component add; `constant`, and `shutdown[t]` for a shutdown at time t, are pairs of objective
+    and load. `ageing` has each component's shape, scale, age factor a and starting age v, then a
+    and v / scale to the power shape - 1.
+
+    `stops` are time 0, the times that allow a shutdown, and the horizon. `free_stops` are those
+    of them that cost nothing, the two ends included, and `is_free[t]` marks them.
     """
 
     def __init__(
@@ -67,29 +70,36 @@ class Goal:
         self.wearing = np.flatnonzero(wears)
         self.ageing = np.hstack([own, bases ** (own[:, :1] - 1)])
         self.objective, self.load = rates[..., 0].copy(), rates[..., 1].copy()
-        self.shutdown = self.measure(problem.shutdown_cost, 0.0)
+        by_time = np.pad(problem.shutdown_costs[:-1], 1)
+        self.is_free = by_time == 0
+        self.stops, self.free_stops = np.flatnonzero(by_time < np.inf), np.flatnonzero(self.is_free)
+        self.shutdown = self.measure(np.where(by_time < np.inf, by_time, 0.0), 0.0)
         self.constant = self.measure(costs[:, 0] * idle, idle)[~wears].sum(axis=0)
 
         if floor and (safest := self.schedule(self.everywhere(2))).failures > self.limit:
             raise Infeasible(
                 f"min_reliability {floor:.10g} cannot be met: the most that can be had "
                 f"is {safest.reliability:.8g}, by renewing every wearing component in every "
-                f"period at a cost of {safest.cost:,.10g}"
+                f"period that allows a shutdown, at a cost of {safest.cost:,.10g}"
             )
 
     @property
     def capacity(self) -> float:
         """The load that the limit leaves to wearing components, or else the least step in it."""
-        steps = np.append(self.load, self.shutdown[1])
+        steps = np.append(self.load, self.shutdown[:, 1])
         return float(max(self.limit - self.constant[1], 0) or steps[steps > 0].min(initial=1e100))
 
     def rates(self, price: float) -> np.ndarray:
         """What a failure, a maintenance and a replacement add to objective + price * load."""
         return self.objective + price * self.load
 
-    def offset(self, price: float, shutdowns: int = 0) -> float:
+    def fixed(self, stops: np.ndarray) -> np.ndarray:
+        """The objective and load of these stops and of the components that do not wear."""
+        return self.constant + self.shutdown[stops].sum(axis=0)
+
+    def offset(self, price: float, stops: np.ndarray | None = None) -> float:
         """The part of objective + price * (load - limit) that no wearing component carries."""
-        objective, load = self.constant + shutdowns * self.shutdown
+        objective, load = self.constant if stops is None else self.fixed(stops)
         return float(objective + price * (load - self.limit))
 
     def measure(self, cost: np.ndarray | float, failures: np.ndarray | float) -> np.ndarray:
@@ -99,9 +109,9 @@ class Goal:
         return np.stack(np.broadcast_arrays(*pair), axis=-1)
 
     def everywhere(self, action: int) -> np.ndarray:
-        """The codes of the plan that does `action` to every wearing component in every period."""
-        actions = np.full((len(self.wearing), self.problem.periods), action, dtype=np.int8)
-        actions[:, -1] = 0
+        """The codes of the plan that does `action` to every wearing component at every stop."""
+        actions = np.zeros((len(self.wearing), self.problem.periods), dtype=np.int8)
+        actions[:, self.stops[1:-1] - 1] = action
         return actions
 
     def schedule(self, actions: np.ndarray) -> Schedule:

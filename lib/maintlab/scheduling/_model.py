@@ -3,22 +3,26 @@
 Components in series run for a number of equal periods. Failures are repaired minimally, so a
 component that ages from v to v + x expects H(v + x) - H(v) of them. At the end of every period but
 the last, each component is left alone (``-``), maintained (``M``: its age is multiplied by its age
-factor) or replaced (``R``: its age returns to 0). A period that ends with any work pays the
+factor) or replaced (``R``: its age returns to 0). A period that ends with any work pays its
 shutdown cost once. Reliability is the chance of no failure in the whole horizon.
 """
 
+import math
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from maintlab import _checks
 from maintlab._checks import InputError
+from maintlab._warnings import a_few, warn
 from maintlab.hazards import Weibull
 
 ACTIONS = "-MR"  # an action's code is its place in this string
 COSTS = ("failure_cost", "maintenance_cost", "replacement_cost")
+INTERVALS = ("maintenance_interval", "replacement_interval")
 MAX_PERIODS = 1_000
 MAX_COMPONENTS = 10_000
 # Sums and products of costs and failures stay far from overflow below this.
@@ -46,6 +50,8 @@ class Component:
         The cost of one failure, one maintenance and one replacement, without the shutdown.
     age
         The effective age at the start of the first period.
+    maintenance_interval, replacement_interval
+        Today's practice, if there is one, in the unit of the lifetime. Only `current_plan` uses it.
     """
 
     name: str
@@ -55,6 +61,8 @@ class Component:
     maintenance_cost: float
     replacement_cost: float
     age: float = 0
+    maintenance_interval: float | None = None
+    replacement_interval: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str | numbers.Integral):
@@ -70,6 +78,9 @@ class Component:
             age_factor=_checks.share(f"age_factor {of}", self.age_factor),
             **{key: _checks.amount(f"{key} {of}", getattr(self, key)) for key in (*COSTS, "age")},
         )
+        for key in INTERVALS:
+            if (interval := getattr(self, key)) is not None:
+                _checks.store(self, **{key: _checks.positive(f"{key} {of}", interval)})
 
 
 @dataclass(frozen=True)
@@ -83,24 +94,26 @@ class Problem:
     periods
         The number of periods, from 1 to 1,000.
     shutdown_cost
-        Paid once for each period that ends with any maintenance or replacement.
+        Paid once for each period that ends with any maintenance or replacement. One number, or a
+        list with one per period: 0 where the plant stops anyway, and ``math.inf`` where it must
+        not stop. No work follows the last period, so its number is not used.
     period_length
         In the time unit of the lifetimes.
     """
 
     components: Sequence[Component]
     periods: int = 36
-    shutdown_cost: float = 800
+    shutdown_cost: float | Sequence[float] = 800
     period_length: float = 1
 
     def __post_init__(self) -> None:
         given = list(self.components) if isinstance(self.components, set) else self.components
         parts = _checks.each("components", given, Component)
         _checks.whole("the number of components", len(parts), at_most=MAX_COMPONENTS)
-        _checks.fields(self, _checks.amount, "shutdown_cost")
         _checks.fields(self, _checks.positive, "period_length")
         _checks.store(self, components=parts)
         _checks.store(self, periods=_checks.whole("periods", self.periods, at_most=MAX_PERIODS))
+        _checks.store(self, shutdown_cost=checked_shutdown_cost(self.shutdown_cost, self.periods))
         for part in parts:
             oldest = part.age + self.periods * self.period_length
             with np.errstate(over="ignore"):
@@ -117,6 +130,11 @@ class Problem:
         return [part.name for part in self.components]
 
     @property
+    def shutdown_costs(self) -> np.ndarray:
+        """The cost of a shutdown at the end of each period."""
+        return np.full(self.periods, self.shutdown_cost)
+
+    @property
     def plan_count(self) -> int:
         """How many plans there are: three choices per component in every period but the last."""
         return int(3 ** (len(self.components) * (self.periods - 1)))
@@ -126,12 +144,41 @@ class Problem:
         """Signs that the periods do not suit the lifetimes, such as a slip in the unit of time."""
         notes, parts, length = [], self.components, self.period_length
         if frail := [part.name for part in parts if part.lifetime.scale < length]:
-            notes.append(f"{frail[0]} usually fails within one period. Is a period too long?")
-        if min(part.lifetime.scale - part.age for part in parts) > 10 * self.periods * length:
+            others = f" (likewise {a_few(frail[1:])})" if frail[1:] else ""
+            notes.append(
+                f"{frail[0]} usually fails within one period{others}. Was a rate typed as a "
+                "scale, or is a period too long?"
+            )
+        horizon = max(self.periods, 12) * length  # a plan of a few periods is short on purpose
+        if min(part.lifetime.scale - part.age for part in parts) > 10 * horizon:
             notes.append(
                 "All lives are far longer than the plan. Is period_length in their unit of time?"
             )
         return notes
+
+
+def checked_shutdown_cost(given: Any, periods: int) -> float | tuple[float, ...]:
+    """One cost for all periods, or one for each."""
+
+    def cost(name: str, value: Any) -> float:
+        number = _checks.number(name, value, at_least=0, infinite=True)
+        return number if math.isinf(number) else _checks.amount(name, number)
+
+    if not _checks.is_list(given):
+        return cost("shutdown_cost", given)
+    costs = _checks.each("shutdown_cost", given, cost)
+    if len(costs) != periods:
+        raise InputError(
+            f"shutdown_cost must be one number, or a list of {periods:,}, one for each period; "
+            f"got a list of {len(costs):,}"
+        )
+    return costs
+
+
+def warn_of_slips(problem: Problem) -> None:
+    """Issue the problem's `notes` as warnings: a plan is no better than its inputs."""
+    for note in problem.notes:
+        warn(note)
 
 
 def column(problem: Problem, field: str) -> np.ndarray:

@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from tqdm import tqdm
@@ -15,7 +15,7 @@ from maintlab._checks import InputError
 from maintlab._progress import progress
 from maintlab.scheduling._evaluate import Schedule, codes
 from maintlab.scheduling._goal import Goal
-from maintlab.scheduling._model import Infeasible, Problem
+from maintlab.scheduling._model import Infeasible, Problem, warn_of_slips
 
 if TYPE_CHECKING:  # the search brings in numba, which importing the package should not
     from maintlab.scheduling._exact._search import Search
@@ -37,10 +37,18 @@ class Solution(Schedule):
     gap
         The difference between the plan's value and `bound`, as a share of the larger. It is 0 when
         the plan is proven optimal, to nine digits of its cost or of its expected failures.
+    failures_gap
+        Under a budget, the share of the plan's expected failures that a better plan could avoid
+        at most; otherwise None. With many failures it is far smaller than `gap`, because
+        reliability is ``exp(-failures)``.
     """
 
     bound: float
     gap: float
+    failures_gap: float | None = None
+
+    def _summary(self) -> dict[str, Any]:
+        return {label: value for label, value in super()._summary().items() if value is not None}
 
 
 class _Enough(Exception):
@@ -58,7 +66,7 @@ def solve(
     A search of more than two seconds shows its gap. Interrupting it (Ctrl-C, or Jupyter's stop
     button) returns the best plan so far with a valid gap, as the time limit does. Most proofs take
     under a second. Those with hundreds of periods, or with a limit that calls for work in most
-    periods, can take very long, although the plan is usually close to the bound within seconds.
+    periods, can take very long, although the gap is usually below 1% within seconds.
 
     Parameters
     ----------
@@ -73,16 +81,28 @@ def solve(
     ------
     Infeasible
         If no plan meets the floor or the budget.
+
+    Warns
+    -----
+    InputWarning
+        For each of `problem.notes`.
     """
+    warn_of_slips(_checks.instance("problem", problem, Problem))
     return solve_goal(Goal(problem, min_reliability, budget), time_limit, catch_interrupt=True)
 
 
 def solve_goal(
-    goal: Goal, time_limit: float | None, *, catch_interrupt: bool = False, bar: tqdm | None = None
+    goal: Goal,
+    time_limit: float | None,
+    *,
+    start: np.ndarray | None = None,
+    catch_interrupt: bool = False,
+    bar: tqdm | None = None,
 ) -> Solution:
     """`solve`. An interrupt is passed on by default, so that it ends a longer task as a whole.
 
     Such a task lends its own progress `bar`, because Jupyter cannot erase a bar below another.
+    `start` has the action codes of a plan within the limit, if one is known.
     """
     problem = goal.problem
     seconds = math.inf if time_limit is None else time_limit
@@ -97,7 +117,8 @@ def solve_goal(
 
     load_kernels()
     deadline = time.monotonic() + seconds
-    start = goal.everywhere(2 if goal.limited else 0)
+    if start is None:
+        start = goal.everywhere(2 if goal.limited else 0)
     if goal.budget is not None and goal.schedule(start).cost > goal.limit:
         start = _affordable(goal, deadline)
     return _best_found(goal, start, lambda _: time.monotonic() > deadline, catch_interrupt, bar)
@@ -131,8 +152,10 @@ def _best_found(
     gap = _gap(goal, search.incumbent.objective, bound)
     if goal.budget is None:
         return Solution(**vars(best), bound=bound if gap else best.cost, gap=gap)
-    bound = math.exp(-bound) if gap else best.reliability
-    return Solution(**vars(best), bound=bound, gap=gap)
+    if not gap:
+        return Solution(**vars(best), bound=best.reliability, gap=0.0, failures_gap=0.0)
+    avoidable = 1 - bound / search.incumbent.objective
+    return Solution(**vars(best), bound=math.exp(-bound), gap=gap, failures_gap=avoidable)
 
 
 def _affordable(goal: Goal, deadline: float) -> np.ndarray:

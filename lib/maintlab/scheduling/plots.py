@@ -30,6 +30,12 @@ def schedule(result: Schedule, *, ax: Axes | None = None) -> Axes:
     for period in result.shutdowns:
         label = "Shutdown" if period == result.shutdowns[0] else None
         ax.axvspan(period - 0.4, period + 0.4, color="0.88", linewidth=0, zorder=0, label=label)
+    forbidden = (np.flatnonzero(np.isinf(problem.shutdown_costs[:-1])) + 1).tolist()
+    for period in forbidden:
+        label = "No shutdown allowed" if period == forbidden[0] else None
+        ax.axvspan(
+            period - 0.5, period + 0.5, fill=False, hatch="///", color="0.8", lw=0, label=label
+        )
     size = float(np.clip(min(380 / problem.periods, 700 / count), 2, 7))
     for code, style in _WORK.items():
         rows, periods = np.nonzero(actions == code)
@@ -103,6 +109,8 @@ def ages(
 def costs(result: Schedule, *, ax: Axes | None = None) -> Axes:
     """Each period's expected cost, stacked by kind."""
     table = _checks.instance("result", result, Schedule).cost_by_period.drop(columns="total")
+    if np.isinf(result.cost):
+        raise InputError("result has work in a period that allows no shutdown")
     ax, below = axes(ax), np.zeros(len(table))
     for kind, colour, hatch in zip(
         table, ("0.25", "C1", "C0", "0.8"), ("", "///", "", ""), strict=True

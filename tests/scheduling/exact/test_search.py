@@ -1,5 +1,6 @@
 """Each part of the exact search, run by itself or with the others held back."""
 
+import dataclasses
 import math
 
 import pytest
@@ -9,35 +10,80 @@ from maintlab.papers import lutfullaev2015
 from maintlab.scheduling import _solve
 from maintlab.scheduling._exact import _bounds, _branch, _joint, _labels, _options, _search
 from maintlab.scheduling._exact._incumbent import Incumbent
-from maintlab.scheduling._exact._network import any_shutdowns
+from maintlab.scheduling._exact._network import on_calendar
 from maintlab.scheduling._goal import Goal
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_each_method_alone_finds_the_optimum_from_a_poor_start(seed, random_problem, questions):
+@pytest.mark.parametrize("seed", range(40))
+def test_each_method_alone_finds_the_optimum_from_a_poor_start(
+    seed, random_problem, with_calendar, questions
+):
     """Small problems end before most of the search has run, so each part is run by itself."""
     problem = random_problem(1000 + seed, *[(2, 7), (1, 12), (3, 5)][seed % 3], awkward=0.05)
+    if seed >= 24:
+        problem = with_calendar(
+            random_problem(seed, *[(2, 7), (3, 5)][seed % 2], awkward=0.05), seed
+        )
     for question in questions(problem, seed):
         goal = Goal(problem, question.get("min_reliability"), question.get("budget"))
         optimum = scheduling.enumerate_plans(problem, **question)
         best = optimum.failures if "budget" in question else optimum.cost
-        for method in ("branch", "joint") if len(goal.wearing) else ():
+        for method in ("branch", "joint") if len(goal.wearing) and best else ():
             incumbent = Incumbent(goal, goal.everywhere(0), lambda: None)
             incumbent.best = (1.1 * best, None)
             price, network = (
                 incumbent.reference_price * (seed % 4) / 2,
-                any_shutdowns(problem.periods),
+                on_calendar(goal.stops, goal.free_stops),
             )
             network = network.line_graph()[0] if seed % 5 < 2 else network
             relaxed = _bounds.Relaxation(goal, incumbent.grid(1), network, price, incumbent.tick)
             for _ in range(5):
-                relaxed.ascend(incumbent.cutoff)
+                assert relaxed.ascend(incumbent.cutoff) <= best * (1 + 1e-11)
                 assert relaxed.bound <= best * (1 + 1e-11)
             if method == "branch":
                 _branch.search(relaxed, incumbent)
             else:
                 _joint.solve_jointly(relaxed, incumbent, math.inf, 10**6)
             assert incumbent.objective == pytest.approx(best, rel=2e-9), method
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_regions_by_count_keep_to_a_calendar(
+    seed, monkeypatch, random_problem, with_calendar, questions
+):
+    problem = with_calendar(random_problem(2000 + seed, 2, 7, awkward=0.05), seed)
+    asked, visit = questions(problem, seed), _search.Search._visit
+
+    def divide_at_once(search, region):
+        visit(search, region)
+        assert region.count is not None or search._divide(region)
+
+    monkeypatch.setattr(_search.Search, "_visit", divide_at_once)
+    for question in asked:
+        measure = "failures" if "budget" in question else "cost"
+        found, best = (
+            f(problem, **question) for f in (scheduling.solve, scheduling.enumerate_plans)
+        )
+        assert getattr(found, measure) == pytest.approx(getattr(best, measure), rel=2e-9)
+        assert found.gap == 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_start_for_large_networks_leads_to_the_same_optimum(seed, monkeypatch, random_problem):
+    costs = [4] * 7 + [0, math.inf, math.inf, 1] + [4] * 5
+    problem = dataclasses.replace(random_problem(seed, 5, 32, awkward=0), shutdown_cost=2 * costs)
+    cheapest = scheduling.solve(problem)
+    asked = [{}, {"min_reliability": cheapest.reliability**0.9}, {"budget": 1.05 * cheapest.cost}]
+    usual = [scheduling.solve(problem, **question) for question in asked]
+    calls, first_duals = [], _search.first_duals
+    monkeypatch.setattr(_search, "_MANY_DUALS", 0)
+    monkeypatch.setattr(_search, "first_duals", lambda *a: calls.append(a) or first_duals(*a))
+    for question, best in zip(asked, usual, strict=True):
+        found = scheduling.solve(problem, **question)
+        assert (found.cost, found.failures, found.gap) == pytest.approx(
+            (best.cost, best.failures, 0)
+        )
+    assert calls
 
 
 def test_branching_alone_agrees_with_dynamic_programming(monkeypatch):

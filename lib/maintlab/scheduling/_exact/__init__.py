@@ -6,6 +6,8 @@ shutdowns tie the components together, and the bounds relax both.
 
 1. **Shutdowns as paths** (`_network`). A node is the end of a period and an arc joins one shutdown
    to the next, so a set of shutdowns is a path. Its *stops* are 0, the shutdowns and the horizon.
+   An arc carries the cost of the shutdown that it leads to. A period that allows none has no node,
+   and no arc passes over a free one, since an idle stop there costs nothing.
 2. **Lagrangian relaxation of the limit.** For any multiplier >= 0, called the *price*, the least
    *priced cost*, objective + price * (load - limit), over all plans is a lower bound.
 3. **Dual decomposition** (`_bounds`). Each component chooses a path of its own, and pays its own
@@ -13,6 +15,7 @@ shutdowns tie the components together, and the bounds relax both.
    common path costs what it did, and the sum of the components' optima is a lower bound. Backward
    dynamic programming over node and age tabulates each one's cost to go. Dual ascent raises the
    bound, and arcs through which nothing can beat the *incumbent*, the best known plan, are closed.
+   On a large network the ascent starts from duals and a price that `_subgradient` finds.
 4. **Labels** (`_labels`). As in resource-constrained shortest paths, a label is one component's
    partial plan, with its exact age and cost. Labels go forward, and dominated ones are dropped.
 5. **Branching** (`_branch`). A branch is a partial path that all components share. Its bound adds,

@@ -22,9 +22,12 @@ from maintlab.scheduling._goal import Goal, Tick
 
 # The cost to go from a node whose arcs are all closed. Infinity cannot be interpolated.
 _DEAD_END = 1e250
-_LABELS_AT_A_NODE = 32  # in dual ascent, to save memory; a hull that overflows only weakens a bound
+# Labels of all components at all nodes, in dual ascent: 200 MB. A hull that overflows its share
+# leaves the bound valid, but its min-marginals are wrong and the ascent stalls.
+_ASCENT_LABELS = 6_400_000
 _STRIDE = 50_000_000  # table entries that a kernel may visit before the clock is read again
-# Averaging alone can stall short of the best duals, so each pass repeats this share of the last.
+# Averaging alone can stall short of the best duals, so each pass repeats a share of the last.
+# The share grows to this while the bound rises, and starts again from 0 when it falls.
 _MOMENTUM = 0.8
 
 
@@ -110,10 +113,10 @@ class Relaxation:
         self.rates, self.tick = goal.rates(price), tick
         count, nodes = len(self.rates), len(network.time)
         if duals is None:
-            share = goal.shutdown @ (1.0, price) / count
-            duals = np.tile(share * (network.head < nodes - 1), (count, 1))
+            duals = np.tile(equal_share(goal, network, price), (count, 1))
         self.duals = duals
-        self._averaged: np.ndarray | None = None  # the duals as the last pass left them
+        self.averaged = duals  # the duals as the last pass left them
+        self._last_bound, self._rises = -np.inf, 0  # their bound, and how often in a row it rose
         self.before, self.after = np.empty((2, count, nodes, grid.points.shape[1]))
         self._tabulate()
 
@@ -138,35 +141,48 @@ class Relaxation:
             tables = self.before[i], self.after[i]
             _fill(self.network, self.grid, i, (rates, self.duals[i], *tables), self.tick)
 
-    def ascend(self, cutoff: float) -> None:
-        """Raise the bound by one pass over the duals. Close arcs whose bound reaches `cutoff`."""
+    def ascend(self, cutoff: float) -> float:
+        """Improve the duals by one pass, and close the arcs whose bound reaches `cutoff`.
+
+        Returns the bound of the `averaged` duals, for the plans below `cutoff`. It comes from
+        labels, so it has no error of the grid. `duals` then run a little ahead of those.
+        """
         size = self.before.shape[:2]
-        arrived, arrivals = np.empty((*size, _LABELS_AT_A_NODE, 4)), np.zeros(size, dtype=np.int64)
+        capacity = max(32, min(_ASCENT_LABELS // (size[0] * size[1]), self.goal.problem.periods))
+        arrived, arrivals = np.empty((*size, capacity, 4)), np.zeros(size, dtype=np.int64)
         arrived[:, 0, 0], arrivals[:, 0] = self.start_labels, 1
-        fixed = self.goal.ageing, self.rates, self.grid.points, self.grid.reach, self.before
-        changing = self.duals, arrived, arrivals, np.full(size, np.inf)
-        cutoff -= self.goal.offset(self.price)
+        fixed: tuple = self.goal.ageing, self.rates, self.grid.points, self.grid.reach
+        fixed += self.before, self.after
+        through = np.full(size, np.inf)
+        changing = self.duals, arrived, arrivals, through
+        offset = self.goal.offset(self.price)
         for node in range(size[1] - 1):
             self.tick()
-            _labels.update_duals(node, *self.network, *fixed, *changing, cutoff)
-        averaged = np.where(np.isfinite(self.duals), self.duals, 0)
-        if self._averaged is not None:
-            self.duals += _MOMENTUM * (averaged - self._averaged)
-        self._averaged = averaged
+            _labels.update_duals(node, *self.network, *fixed, *changing, cutoff - offset)
+        bound = float(through[:, -1].sum() + offset)
+        rises = self._rises if bound > self._last_bound else 0
+        earlier, self.averaged = self.averaged, np.where(np.isfinite(self.duals), self.duals, 0)
+        if rises:
+            self.duals += min(rises / (rises + 3), _MOMENTUM) * (self.averaged - earlier)
+        self._last_bound, self._rises = bound, rises + 1
         self._tabulate()
+        return min(bound, cutoff)
 
 
-def count_bounds(
-    goal: Goal, grid: Grid, network: Network, counts: list[int], price: float, tick: Tick
-) -> np.ndarray:
-    """The bound of each of the `counts` of a `counted_shutdowns` network. It needs no duals."""
+def equal_share(goal: Goal, network: Network, price: float) -> np.ndarray:
+    """For each arc, one component's share of the priced cost of the shutdown that it leads to."""
+    return (goal.shutdown @ (1.0, price))[network.time[network.head]] / len(goal.wearing)
+
+
+def count_bounds(goal: Goal, grid: Grid, network: Network, price: float, tick: Tick) -> np.ndarray:
+    """The bound of each count of a `counted_shutdowns` network, with equal shares as duals."""
     before, after = np.empty((2, len(network.time), grid.points.shape[1]))
-    free, starts = np.zeros(len(network.head)), np.flatnonzero(network.time == 0)
+    duals, starts = equal_share(goal, network, price), np.flatnonzero(network.time == 0)
     total = np.zeros(len(starts))
     for i, rates in enumerate(goal.rates(price)):
-        _fill(network, grid, i, (rates, free, before, after), tick)
+        _fill(network, grid, i, (rates, duals, before, after), tick)
         total += after[starts, grid.reach[i, 0] - 1]
-    return total + [goal.offset(price, count) for count in counts]
+    return total + goal.offset(price)
 
 
 def _fill(network: Network, grid: Grid, i: int, rest: tuple, tick: Tick) -> None:

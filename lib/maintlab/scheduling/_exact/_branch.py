@@ -113,8 +113,10 @@ def _branches(
     """A batch of branches, with their children whose bound is under `cutoff`.
 
     A branch whose last shutdown no component wants has none: it is better without that shutdown.
+    A free one is the exception, because the network has no path without it.
     """
     grid, network = relaxed.grid, relaxed.network
+    worked = worked | relaxed.goal.is_free[network.time[node]]
     total = shares.sum(axis=0) + relaxed.goal.offset(relaxed.price)
     parent, rank = index_pairs(np.diff(network.first)[node] * (worked & (total < cutoff)))
     arc, bound = network.first[node[parent]] + rank, total[parent]

@@ -33,6 +33,11 @@ class Incumbent:
         return self.best[0]
 
     @property
+    def stops(self) -> np.ndarray:
+        """Of the best plan, with the free ones."""
+        return np.union1d(np.flatnonzero(self.best[1].any(axis=0)) + 1, self.goal.free_stops)
+
+    @property
     def cutoff(self) -> float:
         """Whatever has a bound of this or more can be dropped."""
         return self.objective * (1 - TOLERANCE)
@@ -61,31 +66,33 @@ class Incumbent:
             full[:, stops[1:-1] - 1] = actions
             self.best = float(objective), full
 
-    def _cheapest(self, stops: np.ndarray, price: float) -> tuple[np.ndarray, np.ndarray, float]:
+    def cheapest(
+        self, stops: np.ndarray, price: float, duals: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray, float]:
         """The actions, counts and priced cost of `_labels.cheapest_plans`."""
         ageing, rates, least = self.goal.ageing, self.goal.rates(price), 0.0
         actions, counts = np.empty((len(rates), len(stops) - 2), np.int8), np.zeros(rates.shape)
         step = _STAGES // len(stops)
+        arrays = ageing, rates, np.zeros(actions.shape) if duals is None else duals, actions, counts
         for start in range(0, len(rates), step):
             self.tick()
-            some = [array[start : start + step] for array in (ageing, rates, actions, counts)]
+            some = [array[start : start + step] for array in arrays]
             least += _labels.cheapest_plans(stops, *some)
         return actions, counts, least
 
     def _priced(self, stops: np.ndarray, price: float) -> tuple[float, float, float]:
         """Objective and load above the limit of the cheapest plan at `price`, and the bound."""
-        goal, count = self.goal, len(stops) - 2
-        actions, counts, least = self._cheapest(stops, price)
+        goal = self.goal
+        actions, counts, least = self.cheapest(stops, price)
         own = np.vdot(counts, goal.objective), np.vdot(counts, goal.load)
-        objective, load = (goal.constant + count * goal.shutdown + own).tolist()
+        objective, load = (goal.fixed(stops) + own).tolist()
         if load <= goal.limit:
             self._offer(stops, actions, objective)
-        return objective, load - goal.limit, least + goal.offset(price, count)
+        return objective, load - goal.limit, least + goal.offset(price, stops)
 
     def bound_if_free(self, price: float) -> float:
-        """A bound on all plans: that of a shutdown in every period, at no cost."""
-        always = np.arange(self.goal.problem.periods + 1)
-        return self._cheapest(always, price)[2] + self.goal.offset(price)
+        """A bound on all plans: that of a shutdown wherever one is allowed, at no cost."""
+        return self.cheapest(self.goal.stops, price)[2] + self.goal.offset(price)
 
     def dual_bound(self, stops: np.ndarray, price: float, *, fully: bool) -> tuple[float, float]:
         """The Lagrangian bound of a set of shutdowns and its price, searching from `price`.
@@ -115,6 +122,20 @@ class Incumbent:
             stride = min(stride * stride, 1e6)  # small at first, as `price` is usually close
         return best
 
+    def shift_shutdowns(self, price: float) -> None:
+        """Move one shutdown at a time to the next allowed period, while the priced cost falls."""
+        allowed, stops = self.goal.stops, self.stops
+        least, before = self._priced(stops, price)[2], math.inf
+        while least < before:
+            before = least
+            for k in np.flatnonzero(~self.goal.is_free[stops]):
+                place = allowed.searchsorted(stops[k])
+                for time in np.setdiff1d(allowed[[place - 1, place + 1]], stops):
+                    moved = np.where(stops == stops[k], time, stops)
+                    if (bound := self._priced(moved, price)[2]) < least:
+                        stops, least = moved, bound
+        self.solve_leaf(stops, price)
+
     def solve_leaf(self, stops: np.ndarray, price: float) -> None:
         """Find the best plan with these shutdowns, if it beats the incumbent."""
         if stops.tobytes() in self._solved:
@@ -129,10 +150,9 @@ class Incumbent:
         goal, count = self.goal, len(self.goal.wearing)
         free = np.zeros((count, len(stops) - 1))
         relaxed = Relaxation(goal, self.grid(4), one_set(stops), price, self.tick, free)
-        _, counts, least = self._cheapest(stops, price)
+        _, counts, least = self.cheapest(stops, price)
         found = (counts * relaxed.rates).sum(axis=1)
-        fixed = goal.constant + (len(stops) - 2) * goal.shutdown
-        bound = least + goal.offset(price, len(stops) - 2)
+        fixed, bound = goal.fixed(stops), least + goal.offset(price, stops)
         try:
             for slack in _knapsack.widening(bound, count, lambda: self.objective):
                 ceilings = (found + slack) * (1 + 1e-11)

@@ -37,7 +37,7 @@ def solve_jointly(relaxed: Relaxation, incumbent: Incumbent, below: float, max_s
         if node:
             word, bit = divmod(network.time[node], _BITS)
             states[:, _AGES + count + word] += 2.0**bit
-            states[:, :_BOUND] += goal.shutdown
+            states[:, :_BOUND] += goal.shutdown[network.time[node]]
             for i in range(count):
                 states = _merged([_acted(relaxed, node, i, states, cutoff)], count, i, max_states)
         for arc in range(network.first[node], network.first[node + 1]):

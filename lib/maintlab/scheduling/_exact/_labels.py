@@ -102,24 +102,55 @@ def _read(table: ndarray, place: float) -> float:
 
 
 @_kernel
+def _appraise(labels: ndarray, part: ndarray, points: ndarray, to_go: ndarray) -> float:
+    """Tag each label with its cost plus its cost `to_go`, and return the least."""
+    least = np.inf
+    for j in range(len(labels)):
+        place = _place(labels[j, AGE], labels[j, POWER], part, points)
+        labels[j, TAG] = labels[j, COST] + _read(to_go, place)
+        least = min(least, labels[j, TAG])
+    return least
+
+
+@_kernel
+def _keep(labels: ndarray, ceiling: float) -> int:
+    """Move the labels whose tag is up to `ceiling` to the front, and count them."""
+    kept = 0
+    for j in range(len(labels)):
+        if labels[j, TAG] <= ceiling:
+            for field in range(4):
+                labels[kept, field] = labels[j, field]
+            kept += 1
+    return kept
+
+
+@_kernel
 def cheapest_plans(
-    stops: ndarray, ageing: ndarray, rates: ndarray, actions: ndarray, counts: ndarray
+    stops: ndarray,
+    ageing: ndarray,
+    rates: ndarray,
+    duals: ndarray,
+    actions: ndarray,
+    counts: ndarray,
 ) -> float:
     """Give each component its cheapest plan for `stops`: time 0, the shutdowns and the horizon.
 
+    Component i pays `duals[i, k]` more for any work at shutdown k.
     Fills in the plans' `actions`, and their `counts` of failures, maintenances and replacements.
     Returns the least priced cost, or a little less if some hull had too many labels.
     """
     stages, total = len(stops) - 1, 0.0
     labels, acted = np.empty((MAX_LABELS, 4)), np.empty((2 * MAX_LABELS + 1, 4))
-    origin = np.empty((stages, MAX_LABELS))
+    origin, charged = np.empty((stages, MAX_LABELS)), np.empty(3)
     for i in range(len(ageing)):
         part, count = ageing[i], 1
         labels[0, AGE], labels[0, POWER], labels[0, COST] = part[START], part[START_POWER], 0.0
         for stage in range(stages):
             _run(labels[:count], stops[stage + 1] - stops[stage], 0.0, part, rates[i, 0], labels)
             if stage < stages - 1:
-                count = _hull(acted[: _act(labels[:count], part, rates[i], acted)], part, labels)
+                for action in (1, 2):
+                    charged[action] = rates[i, action] + duals[i, stage]
+                count = _hull(acted[: _act(labels[:count], part, charged, acted)], part, labels)
                 origin[stage, :count] = labels[:count, TAG]
         best = int(labels[:count, COST].argmin())
         total += labels[best, COST]
@@ -147,6 +178,7 @@ def update_duals(
     points: ndarray,
     reach: ndarray,
     before: ndarray,
+    after: ndarray,
     duals: ndarray,
     arrived: ndarray,
     arrivals: ndarray,
@@ -157,46 +189,47 @@ def update_duals(
 
     `arrived[i, v]` holds the `arrivals[i, v]` labels with which component i reaches node v.
     `through[i, v]` is its least cost over complete paths that enter v from a node already passed.
+    A label is dropped if it reaches `cutoff` even beside the best labels of all other components.
     """
-    count, arcs, capacity = len(rates), first[node + 1] - first[node], arrived.shape[2]
-    using, baseline = np.empty((count, arcs)), np.empty(count)
-    ran, spare = np.empty((capacity, 4)), np.empty((2 * capacity + 1, 4))
+    count, capacity = len(rates), arrived.shape[2]
+    best, baseline, using = np.empty(count), np.empty(count), np.empty(count)
+    ran, spare = np.empty((count, capacity, 4)), np.empty((2 * capacity + 1, 4))
+    sizes = arrivals[:, node]
     for i in range(count):
-        part, here, best = ageing[i], arrived[i, node], np.inf
-        if node > 0 and arrivals[i, node]:
-            acted = _act(here[: arrivals[i, node]], part, rates[i], spare)
-            arrivals[i, node] = _hull(spare[:acted], part, here)
-        for a in range(arcs):
-            target, dual, least = head[first[node] + a], duals[i, first[node] + a], np.inf
-            if dual < np.inf:
-                run = time[target] - time[node]
-                _run(here[: arrivals[i, node]], run, dual, part, rates[i, 0], ran)
-                usable = points[i, : reach[i, time[target]]]
-                for j in range(arrivals[i, node]):
-                    place = _place(ran[j, AGE], ran[j, POWER], part, usable)
-                    least = min(least, ran[j, COST] + _read(before[i, target], place))
-            using[i, a], best = least, min(best, least)
-        baseline[i] = min(through[i, node + 1 :].min(), best)
-    for a in range(arcs):
-        arc, total, mean_marginal = first[node] + a, 0.0, 0.0
+        part, here = ageing[i], arrived[i, node]
+        if node > 0 and sizes[i]:
+            sizes[i] = _hull(spare[: _act(here[: sizes[i]], part, rates[i], spare)], part, here)
+        usable = points[i, : reach[i, time[node]]]
+        best[i] = _appraise(here[: sizes[i]], part, usable, after[i, node])
+        baseline[i] = min(through[i, node + 1 :].min(), best[i])
+    node_slack = cutoff - best.sum()
+    for i in range(count):
+        sizes[i] = _keep(arrived[i, node, : sizes[i]], best[i] + node_slack)
+    for arc in range(first[node], first[node + 1]):
+        target, slack = head[arc], node_slack if duals[0, arc] < np.inf else 0.0
+        run = time[target] - time[node]
         for i in range(count):
-            total += using[i, a]
-            mean_marginal += (using[i, a] - baseline[i]) / count
+            if slack <= 0:
+                break
+            _run(arrived[i, node, : sizes[i]], run, duals[i, arc], ageing[i], rates[i, 0], ran[i])
+            usable = points[i, : reach[i, time[target]]]
+            using[i] = _appraise(ran[i, : sizes[i]], ageing[i], usable, before[i, target])
+            slack -= using[i] - best[i]
+        if slack <= 0:
+            duals[:, arc] = np.inf
+            continue
+        mean_marginal = (using.sum() - baseline.sum()) / count
         for i in range(count):
-            if total >= cutoff:
-                duals[i, arc] = np.inf
-                continue
-            change = _DAMPING * (mean_marginal - (using[i, a] - baseline[i]))
+            change = _DAMPING * (mean_marginal - (using[i] - baseline[i]))
             duals[i, arc] += change
-            target, new = head[arc], arrivals[i, node]
-            through[i, target] = min(through[i, target], using[i, a] + change)
-            run, there, old = time[target] - time[node], arrived[i, target], arrivals[i, target]
-            _run(arrived[i, node, :new], run, duals[i, arc], ageing[i], rates[i, 0], ran)
-            j = k = 0
+            through[i, target] = min(through[i, target], using[i] + change)
+            own, new = ran[i], _keep(ran[i, : sizes[i]], using[i] + slack)
+            there, old, j, k = arrived[i, target], arrivals[i, target], 0, 0
             while j + k < new + old:  # merge the two lists by age
-                take = k == old or (j < new and ran[j, AGE] < there[k, AGE])
+                take = k == old or (j < new and own[j, AGE] < there[k, AGE])
                 for field in range(3):
-                    spare[j + k, field] = ran[j, field] if take else there[k, field]
+                    spare[j + k, field] = own[j, field] if take else there[k, field]
+                spare[j + k, COST] += take * change
                 j, k = j + take, k + (not take)
             arrivals[i, target] = _hull(spare[: new + old], ageing[i], there)
 

@@ -69,6 +69,13 @@ def any_shutdowns(periods: int) -> Network:
     return Network.of(np.arange(periods + 1), *np.triu_indices(periods + 1, 1))
 
 
+def on_calendar(stops: np.ndarray, free_stops: np.ndarray) -> Network:
+    """The sets of `stops` that have all the `free_stops`: adding one never makes a plan worse."""
+    network = any_shutdowns(stops[-1])
+    next_free = free_stops[free_stops.searchsorted(network.tail, "right")]
+    return network.restricted(np.isin(network.head, stops) & (network.head <= next_free))[0]
+
+
 def one_set(stops: np.ndarray) -> Network:
     """The single path through `stops`, which run from 0 to the horizon."""
     tail = np.arange(len(stops) - 1)

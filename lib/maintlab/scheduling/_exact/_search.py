@@ -8,19 +8,28 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from maintlab.hazards import Weibull
-from maintlab.scheduling._exact._bounds import Grid, Relaxation, count_bounds, grid_ages
+from maintlab.scheduling._exact._bounds import (
+    Grid,
+    Relaxation,
+    count_bounds,
+    equal_share,
+    grid_ages,
+)
 from maintlab.scheduling._exact._branch import search
 from maintlab.scheduling._exact._incumbent import Incumbent
 from maintlab.scheduling._exact._joint import solve_jointly
 from maintlab.scheduling._exact._knapsack import TooManyOptions
-from maintlab.scheduling._exact._network import Network, any_shutdowns, counted_shutdowns, one_set
+from maintlab.scheduling._exact._network import Network, counted_shutdowns, on_calendar, one_set
 from maintlab.scheduling._exact._options import near_best, undominated
+from maintlab.scheduling._exact._subgradient import first_duals
 from maintlab.scheduling._goal import Goal, Tick
 from maintlab.scheduling._model import Component, Problem
 
 _TABLE_ENTRIES = 15_000_000  # 120 MB for each of the four large tables, if a coarser grid can help
 _MAX_DUALS = 30_000_000  # arcs times components in any larger network: 240 MB a copy
 _MAX_NODES = 200_000  # and nodes times components: 200 MB of labels during dual ascent
+_MANY_DUALS = 100_000  # from so many on, equal shares are too slow a start for dual ascent
+_ASCENT_WORK = 5  # a few passes of dual ascent take as long as so many branches per arc
 _BEAMS = (8, 64, 512)  # widths of a region's first searches, which cheaply improve the incumbent
 # States at a node, in each attempt at `_joint`. The first is small so that a failure costs little.
 _MAX_STATES = (30_000, 150_000, 500_000, 500_000)
@@ -36,6 +45,7 @@ class _Region:
     network: Network | None = None
     duals: np.ndarray | None = None
     visits: int = 0
+    divide_from: int = 0  # the visits before it may be divided
     searches: int = 0
     step: float = 0.0  # by how much the next exhaustive search tries to raise the bound
     branches: int = 0  # how many the last search grew
@@ -53,8 +63,9 @@ class Search:
         self.goal, self.tick, self.periods = goal, tick, goal.problem.periods
         self.incumbent = Incumbent(goal, actions, tick)
         shape, scale, _, age = goal.ageing[:, :4].T
-        first = ((age + 1) / scale) ** shape - (age / scale) ** shape
-        fewest = first + (self.periods - 1) * (1 / scale) ** shape  # were renewal free
+        first, *runs = np.diff(goal.stops)
+        fewest = ((age + first) / scale) ** shape - (age / scale) ** shape  # were renewal free
+        fewest += ((np.array(runs)[:, None] / scale) ** shape).sum(axis=0)
         self._regions = [_Region(None, goal.constant[0] + fewest @ goal.objective[:, 0], 0.0)]
         self._open = np.empty(0)  # the arcs that were open when the sets were divided
 
@@ -72,14 +83,17 @@ class Search:
             return
         whole.price = self._space_evenly()
         whole.bound = max(whole.bound, incumbent.bound_if_free(whole.price))
-        if not self.goal.problem.shutdown_cost:  # then no set is better than all periods
-            incumbent.solve_leaf(self._even(self.periods - 1), whole.price)
+        if len(self.goal.free_stops) == len(self.goal.stops):  # then no set is better than all
+            incumbent.solve_leaf(self.goal.stops, whole.price)
             whole.bound = math.inf
         while (region := min(self._regions, key=lambda r: r.bound)).bound < incumbent.cutoff:
             self._visit(region)
 
     def _even(self, count: int) -> np.ndarray:
-        return np.linspace(0, self.periods, count + 2).round().astype(np.int64)
+        """The free stops, and the allowed ones nearest to `count` evenly spaced times."""
+        stops = self.goal.stops
+        places = np.interp(np.linspace(0, self.periods, count + 2), stops, np.arange(len(stops)))
+        return np.union1d(stops[places.round().astype(int)], self.goal.free_stops)
 
     def _space_evenly(self) -> float:
         """Try evenly spaced shutdowns, homing in on their best number. Returns that set's price."""
@@ -88,7 +102,7 @@ class Search:
         counts = np.unique(np.geomspace(1, self.periods, 8).round().astype(int) - 1).tolist()
         while counts:
             for count in counts:
-                tried[count] = incumbent.dual_bound(self._even(count), price, fully=True)
+                tried[count] = incumbent.dual_bound(self._even(count), price, fully=False)
             best = min(tried, key=lambda count: tried[count][0])
             price = tried[best][1]
             fewer = max((count for count in tried if count < best), default=best)
@@ -124,7 +138,7 @@ class Search:
         """Bound regions at one price, from a network that they all share."""
         counts = [region.count or 0 for region in regions]
         network, grid = counted_shutdowns(self._open, counts), self.incumbent.grid(1)
-        bounds = count_bounds(self.goal, grid, network, counts, price, self.tick)
+        bounds = count_bounds(self.goal, grid, network, price, self.tick)
         for region, bound in zip(regions, bounds, strict=True):
             region.bound = max(region.bound, bound)
         return bounds
@@ -132,18 +146,32 @@ class Search:
     def _prepare(self, region: _Region) -> Network:
         """The network of a region that has not been visited, whose price is tuned as well."""
         if region.count is None:
-            return any_shutdowns(self.periods)
+            return self._prepare_whole(region)
         goal, count, grid = self.goal, region.count, self.incumbent.grid(1)
         network = counted_shutdowns(self._open, [count])
         network = network.restricted(np.ones(len(network.head), dtype=bool))[0]
 
         def loss(power: float) -> float:  # the bound is concave in the price: one peak
             price = region.price * 2**power
-            return -count_bounds(goal, grid, network, [count], price, self.tick)[0]
+            return -count_bounds(goal, grid, network, price, self.tick)[0]
 
         if region.price:
             best = minimize_scalar(loss, bounds=(-2, 2), options={"xatol": 0.05})
             region.price, region.bound = region.price * 2**best.x, max(region.bound, -best.fun)
+        return network
+
+    def _prepare_whole(self, whole: _Region) -> Network:
+        """The network of all sets. A large one gets duals and a plan that close many arcs."""
+        network = on_calendar(self.goal.stops, self.goal.free_stops)
+        # On a short horizon with a shutdown in most periods, most arcs close at once anyway.
+        crowded = len(self.goal.stops) < min(2 * len(self.incumbent.stops), 64)
+        if not crowded and len(network.head) * len(self.goal.wearing) >= _MANY_DUALS:
+            duals, whole.price = first_duals(self.incumbent, whole.price)
+            whole.duals = duals.take(network.time[network.head], axis=1)
+            self._branch(whole, self._relax(whole, network, 4))
+            if whole.bound < self.incumbent.cutoff:
+                self.incumbent.shift_shutdowns(whole.price)
+            whole.visits, whole.divide_from = 1, 5  # its parts would start from equal shares
         return network
 
     def _grid(self, fineness: int, network: Network) -> Grid:
@@ -167,12 +195,12 @@ class Search:
         relaxed = self._relax(region, network, min(2 * effort, 16))
         bounds, best = [relaxed.bound], relaxed.duals.copy()
         # The bound rises unevenly. The dearer the searches, the longer it is worth waiting.
-        patience = max(3, min(region.branches // (len(network.head) + 1), 30))
+        patience = np.clip(region.branches // (3 * len(network.head) + 1), 1, 30)
         while region.bound < cutoff and len(bounds) <= 4 * effort:
-            relaxed.ascend(cutoff)
-            if relaxed.bound > max(bounds):
-                best[:], region.bound = relaxed.duals, max(region.bound, relaxed.bound)
-            bounds.append(relaxed.bound)
+            bound = relaxed.ascend(cutoff)
+            if bound > max(bounds):
+                best, region.bound = relaxed.averaged, max(region.bound, bound)
+            bounds.append(bound)
             gain = max(bounds) - max(bounds[:-patience], default=-math.inf)
             if gain < 0.1 / effort * (cutoff - max(bounds)):  # too small a share of the gap
                 break
@@ -195,6 +223,10 @@ class Search:
         jointly = region.visits >= 2 and duality_gap > gap / 2
         if not (jointly and self._solve_jointly(region, relaxed)):
             self._branch(region, relaxed)
+            # While an exhaustive search costs less than more dual ascent would, go on searching.
+            cheap = _ASCENT_WORK * len(region.network.head) * (region.searches > len(_BEAMS))
+            while region.branches < cheap and region.bound < incumbent.cutoff:
+                self._branch(region, relaxed)
         region.visits += 1
         del relaxed
         if region.bound >= incumbent.cutoff:
@@ -204,7 +236,7 @@ class Search:
         if region.count is None and self.goal.limited:
             # A large duality gap suggests that no one price suits every number of shutdowns.
             mispriced = incumbent.cutoff - region.least_leaf > gap / 4
-            if not (mispriced and self._divide(region)):
+            if not (mispriced and region.visits >= region.divide_from and self._divide(region)):
                 self._reprice(region)
 
     def _branch(self, region: _Region, relaxed: Relaxation) -> None:
@@ -238,23 +270,21 @@ class Search:
         return True
 
     def _strengthen(self, region: _Region) -> None:
-        """Move to the line graph, once searching costs more than a pass over its duals would."""
+        """Move to the line graph, once a search costs more than a few passes over its duals."""
         network, count = region.network, len(self.goal.wearing)
         assert network is not None and region.duals is not None
         nodes, arcs = len(network.head), np.diff(network.first)[network.head].sum()
         fits = nodes * max(count, 50) <= _MAX_NODES and arcs * count <= _MAX_DUALS
-        if fits and region.branches > arcs:
+        if fits and region.branches > 2 * arcs:
             region.network, old = network.line_graph()
             region.duals = np.ascontiguousarray(region.duals[:, old])
 
     def _reprice(self, region: _Region) -> None:
         """Take the price of the incumbent's shutdowns."""
         assert region.network is not None and region.duals is not None
-        used = np.flatnonzero(self.incumbent.best[1].any(axis=0)) + 1
-        stops = np.concatenate([[0], used, [self.periods]])
-        price = self.incumbent.dual_bound(stops, region.price, fully=True)[1]
-        dearer = (price - region.price) * self.goal.shutdown[1] / len(region.duals)
-        region.duals += dearer * (region.network.head < len(region.network.time) - 1)
+        price = self.incumbent.dual_bound(self.incumbent.stops, region.price, fully=True)[1]
+        old, new = (equal_share(self.goal, region.network, p) for p in (region.price, price))
+        region.duals += new - old
         region.price = price
 
 
