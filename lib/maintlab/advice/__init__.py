@@ -7,6 +7,7 @@ from maintlab.advice import plots
 from maintlab.advice._advice import Advice
 from maintlab.advice._each import AdviceByPart, recommend_each
 from maintlab.advice._forecast import Forecast, forecast
+from maintlab.advice._plan_trust import PlanTrust, check_plan
 from maintlab.advice._plans import PlanAdvice, recommend_plan
 from maintlab.advice._recommend import recommend
 from maintlab.advice._review import LogReview
@@ -22,16 +23,18 @@ __all__ = [
     "Forecast",
     "LogReview",
     "PlanAdvice",
+    "PlanTrust",
     "Statement",
     "SystemAdvice",
     "WearAdvice",
+    "check_plan",
     "fit_readings",
     "forecast",
     "plots",
     "recommend",
     "recommend_each",
     "recommend_plan",
-    "review_log",
     "recommend_system",
     "recommend_wear",
+    "review_log",
 ]
