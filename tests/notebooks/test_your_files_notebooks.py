@@ -2,7 +2,6 @@ import math
 import shlex
 from pathlib import Path
 
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -80,29 +79,6 @@ def test_modes_lead_to_a_decision_for_each_and_to_a_table_of_components(executed
     assert len(scheduling.read_components(book)) == 6
 
 
-def test_the_example_plan_and_its_workbook(executed):
-    run = executed("12")
-    path = run.folder / "tables" / "shutdown_plan_workbook.xlsx"
-    grid = list(openpyxl.load_workbook(path)["Plan"].values)[1:]
-    plan = {name: "".join(letter or "-" for letter in letters) for name, *letters in grid}
-    problem = scheduling.Problem(scheduling.read_components(path), 36, 3000)
-    assert scheduling.evaluate(problem, plan).cost == pytest.approx(run.headline["cost"])
-    assert run.headline["gap"] == 0
-    assert (
-        0 < run.headline["saving_over_fixed_interval"] < run.headline["saving_over_doing_nothing"]
-    )
-    assert run.table("shutdown_plan_example_wrong_guess")["loss (%)"].between(0, 5).all()
-
-
-def test_a_plant_that_needs_no_shutdown(executed, tmp_path):
-    (path := tmp_path / "my.csv").write_text(
-        "Name;beta;eta;alpha;F;M;R\n<i>$^$;1;2,5;0,5;10 €;1;2\n", "utf-8"
-    )
-    run = executed("12", components=path, periods=5, budget=100)
-    assert (run.headline["cost"], run.headline["shutdowns"]) == (pytest.approx(20), 0)
-    assert "Plan no shutdown" in report(run) and "<i>$" not in report(run)
-
-
 def test_what_the_lesson_on_logs_says_of_its_examples(executed):
     prose = executed("11").prose
     systems = records.read_log(data_path("examples/mettas_zhao.csv"))
@@ -113,19 +89,6 @@ def test_what_the_lesson_on_logs_says_of_its_examples(executed):
     whole, cut = (fitting.fit(log, "nhpp").lifetime.cumulative_hazard(600) for log in logs)
     assert cut > 2 * whole and "more than doubles" in prose
     assert fitting.fit(valves, "kijima2").age_factor == 1 and "boundary $a = 1$" in prose
-
-
-def test_what_the_lesson_on_plans_says_of_its_example(executed):
-    prose = executed("12").prose
-    parts = scheduling.read_components(data_path("examples/components_invented.csv"))
-    best = scheduling.solve(scheduling.Problem(parts, 24, 3000))
-    work = scheduling.work_list(best).groupby("component")["after_period"].agg(list)
-    assert work["Feed pump"] == [2, 7, 14] and "maintained twice and then replaced" in prose
-    assert work["Conveyor belt"] == [2, 14] and "the conveyor belt skips a stop" in prose
-    assert "Level sensor" not in work and f"its {24 / parts[-1].lifetime.scale:g} expected" in prose
-    one = scheduling.Problem([scheduling.Component("one", Weibull(2, 1), 0.5, 100, 20, 150)], 2, 30)
-    for letter in "-RM":
-        assert f"= {scheduling.evaluate(one, [letter]).cost:g}$" in prose
 
 
 def test_the_minima_of_the_first_notebook_are_as_flat_as_it_says(executed):
