@@ -27,8 +27,8 @@ class Advice(Result):
     Attributes
     ----------
     verdict
-        "PM pays": the log shows wear (it rules out a constant rate), and the interval
-        saves 1% or more, and saves something in nine refits out of ten.
+        "PM pays": the log shows wear (it rules out a constant rate), and the interval saves 1% or
+        more over no PM, and saves something in nine refits out of ten.
         "PM does not pay": otherwise, if in three refits out of four no interval saves 10%;
         with under 30 failures, in nine out of ten.
         "too little data": otherwise, and always with fewer than ten failures.

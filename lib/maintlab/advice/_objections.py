@@ -26,7 +26,7 @@ _REGRET = 1.12  # of one interval for all against the best for each
 _MISSED = 0.13  # the saving that "PM does not pay" may not pass over
 _NAMES = {
     "weibull": "Weibull",
-    "two_mode": "two-mode (bathtub)",
+    "two_mode": "two-mode",
     "planted": "early failures after PM",
 }
 # The check, its result, what was found, and what would settle it.

@@ -17,6 +17,7 @@ from maintlab.advice._each import AdviceByPart
 from maintlab.advice._forecast import Forecast, run_forward, sound_models
 from maintlab.advice._futures import Part
 from maintlab.advice._practice import in_service
+from maintlab.advice._rates import Model
 from maintlab.advice._statement import Statement, amount, money, rounded
 from maintlab.advice._weighing import DOES_NOT_PAY, PAYS, UNCLEAR
 
@@ -64,25 +65,34 @@ class LogReview:
             return f"{rounded(value)} {self.advice._time_unit} of downtime"
         return money(value, self._currency)
 
-    def _today(self, advice: Advice) -> float:
+    def _today(self, label: str, advice: Advice) -> float:
         """What a part of the fleet now costs in a period; by the model if that gave a verdict."""
         rates: Any = advice._practice.failure_rate, advice._practice.pm_rate
+        units = self._units.isin(advice.log["unit"]).sum() if len(self._units) else 1
         if advice._weighing and advice.verdict in (PAYS, DOES_NOT_PAY):
             rates = advice._weighing.lead.rates(advice._practice.rule, advice._practice.interval)
         elif advice.verdict == UNCLEAR and len(self._units):
-            return self._expected(advice)
-        units = self._units.isin(advice.log["unit"]).sum() if len(self._units) else 1
+            # As forecast, which faults in older records cannot distort.
+            if in_service(advice.log).empty:
+                return 0.0
+            part = Part(advice.log, self._models[label], advice._practice, self._charges(advice))
+            return run_forward(advice.log, [part], self._period[0], 0.95, self._seed).cost
         running = units * self._period[0]
         if records.account(advice.log).dated:  # part of the year is spent down
             running /= 1 + np.dot(rates, advice._times)
         return float(running * np.dot(rates, self._charges(advice)))
 
-    def _expected(self, advice: Advice) -> float:
-        """The cost of a period at recent rates, which faults in older records cannot distort."""
-        if in_service(advice.log).empty:
-            return 0.0
-        part = Part(advice.log, [], advice._practice, self._charges(advice))
-        return run_forward(advice.log, [part], self._period[0], 0.95, self._seed).cost
+    @cached_property
+    def _models(self) -> dict[str, list[Model]]:
+        """The models by which each part is forecast; none if it goes by recent rates."""
+        found = {}
+        for label, each in self.advised.items():
+            if each._weighing and each.verdict == PAYS:  # then any doubts were allowed for
+                some = each._weighing.others[:: math.ceil(len(each.refits) / 100)]
+                found[label] = [other.model for other in some]
+            else:
+                found[label] = sound_models(each._evidence, self._seed)
+        return found
 
     @staticmethod
     def _charges(advice: Advice) -> Any:
@@ -92,7 +102,7 @@ class LogReview:
     def _sums(self) -> pd.DataFrame:
         """For each part in a period: today's cost, the saving, and the ends of its range."""
         rows = {
-            label: self._today(each)
+            label: self._today(label, each)
             * np.array([1, each.saving_over_today, *each.saving_over_today_range])
             for label, each in self.advised.items()
         }
@@ -108,7 +118,9 @@ class LogReview:
         """The decision, and the money for the fleet against today."""
         (today, saving, least, most), count = self._sums.sum(), max(len(self._units), 1)
         units = f"{count:,} units" if count > 1 else "one unit"
-        fleet = f"{self._period[1]} for the {units} in service"
+        fleet = f"for the {units} in service, {self._period[1]}"
+        if self._use_per_year:
+            fleet = f"{self._period[1]} for the {units} in service"
         worth = f"Failures and PM now cost about {self._sum(today)} {fleet}."
         if saving > 0:
             worth = (
@@ -160,6 +172,8 @@ class LogReview:
             f"failures and {total['pm'].sum():,} PM."
         )
         notes = [note for note in self._notes if not note.startswith(_TECHNICAL)]
+        for name in names:  # the report may be mailed, and its reader has no use for our folders
+            notes = [note.replace(name, PureWindowsPath(name).name) for note in notes]
         if 0 < len(self._units) < len(total) and log["unit"].duplicated().any():
             gone = a_few(total.index.difference(self._units, sort=False))
             notes.append(
@@ -193,14 +207,9 @@ class LogReview:
         if self._units.empty or not records.totals(self.advice.log)["watched"].any():
             return []
         now, advised = list[Part](), list[Part]()
-        for each in self.advised.values():
-            if each._weighing and each.verdict == PAYS:  # then any doubts were allowed for
-                some = each._weighing.others[:: math.ceil(len(each.refits) / 100)]
-                models = [other.model for other in some]
-            else:
-                models = sound_models(each._evidence, self._seed)
+        for label, each in self.advised.items():
             for parts, course in ((now, each._practice), (advised, _fleet.course(each))):
-                parts.append(Part(each.log, models, course, each._charges))
+                parts.append(Part(each.log, self._models[label], course, each._charges))
         changed = any(each.saving_over_today > 0 for each in self.advised.values())
         log = self.advice.log  # by default, stay within the ages that it shows
         reach = float(f"{log['time'].max() / (2 if log['unit'].is_unique else 1.5):.1g}")

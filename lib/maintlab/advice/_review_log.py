@@ -64,7 +64,7 @@ def review_log(
     def costs_of(part: pd.DataFrame) -> availability.Costs:
         others = zip(means(part, "cost"), means(log, "cost"), _ASSUMED_COSTS, strict=True)
         found = [next(cost for cost in costs if cost > 0) for costs in others]
-        repair, pm = (found[i] if given[i] is None else given[i] for i in (0, 1))
+        repair, pm = (x if own is None else own for x, own in zip(found, given, strict=True))
         return availability.Costs(repair, pm, downtime_cost)
 
     with collect_warnings() as notes:

@@ -1,7 +1,6 @@
 """Plain sentences for a report."""
 
 import html
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -30,8 +29,7 @@ def rounded(value: float) -> str:
     """Three significant digits, written out: 12,300 or 0.0123."""
     if value == 0 or not 1e-6 < abs(value) < 1e15:
         return f"{value:.3g}"
-    short = float(f"{value:.3g}")
-    return f"{short:,.{max(2 - math.floor(math.log10(abs(short))), 0)}f}"
+    return f"{float(f'{value:.3g}'):,.9f}".rstrip("0").rstrip(".")
 
 
 def amount(value: float) -> str:
