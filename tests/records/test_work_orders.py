@@ -244,3 +244,8 @@ def test_a_new_kind_of_column_never_stops_a_file_from_being_read(file):
     with pytest.warns(UserWarning) as caught:
         assert rows(records.read_log(path)) == HISTORY
     assert len(caught) == 3
+
+
+def test_a_unit_in_full_width_brackets_and_a_row_of_dashes(file):
+    content = "unit,hours,event,Downtime（hours） / ,-,,- / A,10,failure,2.5"
+    assert records.read_log(file(content))["downtime"].tolist() == [2.5]

@@ -47,7 +47,7 @@ def word(text: Cell) -> str:
 
 def _spellings(header: Cell) -> set[str]:
     """A header as a `word`, with and without its unit."""
-    text = str(header)[:200]
+    text = unicodedata.normalize("NFKC", str(header)[:200])
     bare = re.sub(r"[(\[].*?[)\]]", "", text)
     unit = r"[\s_,/]+(in[\s_])?(h|hrs?|hours|days|weeks|months|years|mm|usd|eur|gbp)\s*$"
     return {word(text), word(bare), word(re.sub(unit, "", bare, flags=re.IGNORECASE))}

@@ -114,8 +114,7 @@ def sheet_titles(source: Source, wanted: Sequence[Column] = (), *, at_least: int
 
 
 def _holds_units(cells: list[Cell]) -> bool:
-    texts = [str(cell) for cell in cells if cell != ""]
-    return all(map(_units.is_unit, texts)) and any(text not in "-–" for text in texts)
+    return all(_units.is_unit(str(cell)) for cell in cells if cell != "")
 
 
 def _chosen(columns: Any, wanted: Sequence[Column]) -> dict[str, str]:
