@@ -30,6 +30,7 @@ MAY_IMPORT = dict.fromkeys(SUBJECTS, BASE) | {
     "fault_trees": {"tables"},
     "experiments": set(),
     "advice": BASE | SUBJECTS,
+    "course": BASE | SUBJECTS,
     "papers": BASE | SUBJECTS,
     "workbook": {"tables", "experiments"},
     "__init__": {"hazards"},

@@ -90,3 +90,11 @@ def test_the_review_gives_money_per_year_and_dates():
     assert review.next_pm["due on"].to_dict() == due.to_dict()
     assert f"is {10_000 / found.fit.failures:.0f} days" in review.performance.lead
     assert review.worst_units["failures"].is_monotonic_decreasing
+
+
+def test_wear_too_steep_to_carry_on_falls_back_on_recent_rates():
+    times = {"A": [427, 486, 557, 581, 617, 640], "B": [487, 546, 582, 618, 641]}
+    rows = [(unit, time, "failure") for unit in times for time in times[unit]]
+    found = advice.forecast(pd.DataFrame(rows, columns=["unit", "time", "event"]), 600)
+    assert "too steep" in found.basis and "expect more" in found.basis
+    assert 11 * 600 / 641 / 2 < found.failures < 1000

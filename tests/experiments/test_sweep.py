@@ -18,7 +18,8 @@ def test_local_processes_and_dask_give_one_table(scheduler):
 
     cases = pd.DataFrame({"shape": [2, 3, -1, 1], "age_factor": 0.5}, index=list("abcd"))
     table = sweep(best, cases, workers=2)
-    assert list(table) == ["shape", "age_factor", "age", "availability", "cost_rate", "error"]
+    results = ["age", "availability", "cost_rate", "service_life"]
+    assert list(table) == ["shape", "age_factor", *results, "error"]
     assert table["age"][["b", "d"]].tolist() == [best(3, 0.5).age, float("inf")]
     assert table["error"].tolist() == ["", "", "shape must be a finite number above 0; got -1", ""]
     pd.testing.assert_frame_equal(sweep(best, cases, scheduler=scheduler), table, check_exact=True)

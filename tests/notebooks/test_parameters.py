@@ -30,7 +30,7 @@ from maintlab import data_path, workbook
 from maintlab.experiments._fingerprint import fingerprint
 from maintlab.workbook import _notebook, _parameters, _style
 
-NOTEBOOKS = {notebook.name: notebook for notebook in _notebook.find([])}
+NOTEBOOKS = {notebook.name: notebook for notebook in _notebook.find([]) if notebook.parameters}
 FOLDER = Path(__file__).with_name("changes")
 DRAWN = ("get_xydata", "get_offsets", "get_array", "get_paths", "get_xy", "get_width")
 
@@ -86,7 +86,6 @@ def run(name, given, inputs, seen=lambda label, digest: None):
             patch.setattr(workbook.Study, method.__name__, method)
         patch.setattr(workbook.Report, "save", save)
         patch.setattr(workbook.Study, "compare", lambda *_, **__: None)
-        patch.setattr(workbook.Report, "save", lambda x, **_: keep("headline title", x._title))
         patch.setattr(workbook, "explore", lambda *_, **__: None)
         patch.chdir(inputs)
         names = {"__name__": "__main__"}

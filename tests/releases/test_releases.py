@@ -44,6 +44,8 @@ def changes(old, new):
     now = {name(parameter): (place, parameter) for place, parameter in enumerate(new)}
     for place, was in enumerate(old):
         new_place, parameter = now.pop(name(was), (None, None))
+        if name(was).startswith("_"):  # a private field
+            continue
         if parameter is None:
             yield f"{name(was)} is gone"
         elif not was.startswith("*") and (parameter.startswith("*") or place != new_place):

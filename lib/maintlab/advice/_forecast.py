@@ -18,12 +18,13 @@ from maintlab._display import Result
 from maintlab._warnings import warn
 from maintlab.advice import _evidence
 from maintlab.advice._evidence import MIN_FAILURES, Evidence
-from maintlab.advice._futures import Part, at_recent_rates, simulated
+from maintlab.advice._futures import Part, Runaway, at_recent_rates, simulated
 from maintlab.advice._practice import Practice, in_service, means
 from maintlab.advice._rates import RULES, Model
 from maintlab.hazards import as_lifetime
 from maintlab.tables import Source
 
+_BY_MODEL, _BY_RATES = "the fitted model and each unit's age", "recent rates of failure"
 _FUTURES, _UNIT_FUTURES = 4000, 400_000  # at most so many of the fleet, and of single units
 
 
@@ -133,13 +134,13 @@ def run_forward(
         own = units.intersection(pd.Index(part.log["unit"].unique()), sort=False)
         if own.empty:
             continue
-        modelled = bool(part.models)
-        table, counts = (simulated if modelled else at_recent_rates)(
-            part, own, running, size, generator
-        )
-        bases.append(
-            "the fitted model and each unit's age" if modelled else "recent rates of failure"
-        )
+        futures = part, own, running, size, generator
+        try:
+            table, counts = (simulated if part.models else at_recent_rates)(*futures)
+            bases.append(_BY_MODEL if part.models else _BY_RATES)
+        except Runaway:
+            table, counts = at_recent_rates(*futures)
+            bases.append(f"{_BY_RATES}, as the fitted wear is too steep to carry on: expect more")
         visit = part.course.rule, str(part.course.interval), *own[:1]
         if visit in serviced:  # modes that get PM at the same times get it in one visit
             table["pm"] = counts[1] = 0

@@ -20,6 +20,10 @@ from maintlab.advice._rates import Model
 MAX_STOPS = 100_000_000
 
 
+class Runaway(Exception):
+    """Some refit wears so steeply that its failures bear no relation to those in the log."""
+
+
 class Part(NamedTuple):
     """A mode or group: its log, any models, its PM, and the charges for a failure and a PM."""
 
@@ -70,6 +74,9 @@ def simulated(
     rule, interval = part.course.under(models[0])
     since, count, work = now.waited(rule), len(now.units), 0
     sums, fleet = np.zeros((3, count)), np.zeros((2, size))
+    credible = math.inf  # the failures of one unit in one future; a known lifetime has no limit
+    if len(models) > 1:
+        credible = 100 * (10 + Practice.of(part.log).failure_rate * horizon)
     shares = np.array_split(np.arange(size), len(models))
     with progress("Forecasting", len(models), " models") as bar:
         for model, futures in zip(models, shares, strict=True):
@@ -84,6 +91,8 @@ def simulated(
                 pm = event == "pm"
                 planted = pm & (generator.random(len(pm)) < model.planted)
                 counts[:, which] += [(event == "failure") | planted, pm]
+                if counts[0, which[0]] > credible:
+                    raise Runaway
             counts = counts.reshape(2, len(futures), count)
             # The chance of a first failure is exact, so only the later ones need counting.
             later = np.maximum(counts[0] - 1, 0).sum(axis=0)

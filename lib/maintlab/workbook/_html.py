@@ -18,6 +18,7 @@ from maintlab.workbook._notebook import is_report, tagged
 from maintlab.workbook._ownership import Records
 from maintlab.workbook._scorecard import STATUSES
 
+_NEIGHBOUR = r"^(?:\.\./|course/)?([\w-]+)\.ipynb"  # all pages are in one folder
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -32,7 +33,7 @@ class _Renderer(IPythonRenderer):
         return _mathml(f"\\begin{{{name}}}{body}\\end{{{name}}}", "block")
 
     def link(self, text: str, url: str, title: str | None = None) -> str:
-        return super().link(text, re.sub(r"^([\w-]+)\.ipynb", r"\1.html", url), title)
+        return super().link(text, re.sub(_NEIGHBOUR, r"\1.html", url), title)
 
 
 class _Exporter(HTMLExporter):

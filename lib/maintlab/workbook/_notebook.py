@@ -36,6 +36,10 @@ class Notebook:
     def name(self) -> str:
         return self.path.stem
 
+    @property
+    def is_lesson(self) -> bool:
+        return self.path.parent.name == "course"
+
     def node(self) -> Any:
         """A fresh copy of the notebook, as nbformat represents it."""
         return nbformat.reads(self.text, as_version=4)
@@ -66,7 +70,7 @@ def load(path: Path) -> Notebook:
 
 def find(names: Iterable[str]) -> list[Notebook]:
     """Notebooks by path, folder, or shipped name with or without its number; none means all."""
-    ours = sorted(shipped("notebooks").glob("*.ipynb"))
+    ours = _inside(shipped("notebooks"))
     paths = [path for name in names for path in _paths(name, ours)] or ours
     found: dict[str, Path] = {}
     for path in paths:
@@ -81,6 +85,11 @@ def suggestion(word: str, options: Iterable[str]) -> str:
     return f"Did you mean {close[0]!r}?" if close else "'maintlab list' shows what there is."
 
 
+def _inside(folder: Path) -> list[Path]:
+    """The notebooks of a folder, and then the lessons of its course."""
+    return [*sorted(folder.glob("*.ipynb")), *sorted(folder.glob("course/*.ipynb"))]
+
+
 def _paths(name: str, ours: list[Path]) -> list[Path]:
     given = Path(name)
     if given.suffix == ".ipynb" and given.is_file():
@@ -89,7 +98,7 @@ def _paths(name: str, ours: list[Path]) -> list[Path]:
         if name in (path.name, path.stem, *path.stem.split("_", 1)):
             return [path]
     if name and given.is_dir():
-        inside = sorted(given.glob("notebooks/*.ipynb")) or sorted(given.glob("*.ipynb"))
+        inside = _inside(given / "notebooks") or _inside(given)
         if inside:
             return inside
     known = [word for path in ours for word in (path.stem, path.stem.split("_", 1)[-1])]
