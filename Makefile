@@ -4,12 +4,14 @@ READY := .venv/.ready
 
 .PHONY: workbook quick lab test planted-bugs figures benchmarks peers lock
 
-# Run every notebook at the papers' full scale; the results go to build/.
+# Run every notebook at the papers' full scale; then open build/index.html.
 workbook: $(READY)
 	$(BIN)/maintlab run
+	$(BIN)/maintlab book
 
 quick: $(READY)
 	$(BIN)/maintlab run --quick
+	$(BIN)/maintlab book
 
 lab: $(READY)
 	$(BIN)/jupyter lab notebooks
@@ -24,7 +26,7 @@ test: $(READY)
 planted-bugs: $(READY)
 	$(BIN)/python tests/planted_bugs/plant.py
 
-# Refresh figures/ and the generated pages of docs/ from a full run.
+# Refresh figures/, the lessons' outputs and the generated parts of docs/ from a full run.
 figures: workbook
 	$(BIN)/python docs/generate.py build
 

@@ -11,6 +11,7 @@ dependencies:
   - jupyterlab>=4.2
   - loky>=3.4
   - matplotlib>=3.9
+  - myst-nb>=1.2
   - nbconvert>=7.16.5
   - nbformat>=5.10
   - numba>=0.60
@@ -22,6 +23,8 @@ dependencies:
   - python-calamine>=0.3
   - pyyaml>=6.0
   - scipy>=1.15
+  - sphinx>=8.1
+  - sphinx-book-theme>=1.1.3
   - statsmodels>=0.14.2
   - tqdm>=4.66
   - pip
@@ -29,4 +32,5 @@ dependencies:
       - latex2mathml>=3.77
       - oxidd>=0.13
       - pymoo>=0.6.1
+      - sphinx-mathjax-offline>=0.0.2
       - --editable=.

@@ -1,12 +1,16 @@
-"""Refresh figures/ and the generated pages of docs/ from a full run: ``make figures``."""
+"""Refresh figures/, the lessons' outputs and parts of docs/ from a full run: ``make figures``."""
 
+import base64
+import io
 import json
 import re
 import shutil
 import sys
 from pathlib import Path
 
+import nbformat
 import pandas as pd
+from PIL import Image
 
 from maintlab.workbook._scorecard import STATUSES, published
 
@@ -131,6 +135,53 @@ def _link(notebook: str) -> str:
     return f"[{notebook[:2]}](../notebooks/{notebook}.ipynb)" if notebook else "none"
 
 
+def small(png: bytes) -> bytes:
+    """A picture in 64 colours, which makes its file about a third as large."""
+    buffer = io.BytesIO()
+    picture = Image.open(io.BytesIO(png)).convert("RGB")
+    picture.quantize(64, Image.Quantize.MAXCOVERAGE).save(buffer, "png", optimize=True)
+    return buffer.getvalue()
+
+
+def refresh_lesson(path: Path, executed: Path) -> None:
+    """Copy a run's outputs into the lesson, without widgets, timings and unanswered checks."""
+    lesson, ran = (nbformat.read(file, 4) for file in (path, executed))
+    if [cell.source for cell in lesson.cells] != [cell.source for cell in ran.cells]:
+        sys.exit(f"{path.name} has changed since its run; run 'make workbook' first")
+    for cell, done in zip(lesson.cells, ran.cells, strict=True):
+        if cell.cell_type != "code" or "stub" in cell.metadata.get("tags", []):
+            continue
+        cell.execution_count, cell.outputs = done.execution_count, done.outputs
+        for output in (output for output in cell.outputs if "data" in output):
+            output.metadata = {}
+            output.data.pop("application/vnd.jupyter.widget-view+json", None)
+            if png := output.data.get("image/png"):
+                output.data["image/png"] = base64.b64encode(small(base64.b64decode(png))).decode()
+    nbformat.write(lesson, path)
+
+
+def screenshots(out: Path) -> None:
+    """The pictures of the README, if Chromium is there."""
+    from playwright.sync_api import sync_playwright
+
+    if not (chromium := shutil.which("chromium")):
+        return
+    views = {
+        "book": (
+            "book/notebooks/course/L02_when_to_replace.html#cost-per-day-from-one-cycle",
+            1300,
+        ),
+        "report": ("11_your_failure_log.html", 1000),
+    }
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        for name, (address, width) in views.items():
+            page = browser.new_page(viewport={"width": width, "height": int(0.75 * width)})
+            page.goto(f"{out.resolve().as_uri()}/{address}", wait_until="networkidle")
+            page.wait_for_timeout(1000)  # for the formulas
+            (DOCS / "images" / f"{name}.png").write_bytes(small(page.screenshot()))
+
+
 def main(out: Path) -> None:
     records = {}
     for notebook in sorted(ROOT.glob("notebooks/*.ipynb")):
@@ -144,6 +195,11 @@ def main(out: Path) -> None:
     for record in records.values():
         for file in pictures(record):
             shutil.copyfile(out / file, ROOT / file)
+    for lesson in ROOT.glob("notebooks/course/*.ipynb"):
+        refresh_lesson(lesson, out / lesson.name)
+    front = (out / "figures" / "lutfullaev2015_trade_off.png").read_bytes()
+    (DOCS / "images" / "front.png").write_bytes(small(front))
+    screenshots(out)
     for name, parts in pages.items():
         text = "\n\n".join(["<!-- Written by 'make figures'; edit data/ instead. -->", *parts])
         (DOCS / f"{name}.md").write_text(text + "\n", "utf-8")

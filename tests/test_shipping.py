@@ -52,7 +52,7 @@ def test_lock_file_is_in_step():
 def source(tmp_path):
     """A copy of what goes into the package."""
     folder = tmp_path / "source"
-    for name in ("lib", "notebooks", "data"):
+    for name in ("lib", "notebooks", "data", "docs"):
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, folder)
@@ -64,6 +64,7 @@ def from_wheel(source):
     (wheel,) = source.glob("dist/*.whl")
     names = set(zipfile.ZipFile(wheel).namelist())
     shipped = [p for folder in ("notebooks", "data") for p in (source / folder).rglob("*.*")]
+    shipped += source.glob("docs/*.md")
     assert {f"maintlab/{path.relative_to(source).as_posix()}" for path in shipped} <= names
     return str(wheel)
 

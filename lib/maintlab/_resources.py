@@ -9,7 +9,7 @@ from maintlab._checks import InputError
 
 
 def shipped(folder: str) -> Path:
-    """The ``notebooks`` or ``data`` folder."""
+    """The ``notebooks``, ``data`` or ``docs`` folder."""
     package = Path(__file__).resolve().parent
     return package / folder if (package / folder).is_dir() else package.parents[1] / folder
 

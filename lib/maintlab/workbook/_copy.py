@@ -7,23 +7,45 @@ import nbformat
 from maintlab import _storage
 from maintlab._checks import InputError
 from maintlab._resources import shipped
-from maintlab.workbook._notebook import find, tagged
+from maintlab.workbook._notebook import PAGES, find, tagged
 
 
 def copy_workbook(folder: Path, *, student: bool) -> None:
     """Copy into `folder`, overwriting nothing. A student's copy has no solutions."""
-    files = {}
+    files = {folder / "README.md": _readme(student).encode()}
     for notebook in find([]):
         node = notebook.node()
-        if student:
+        if student and notebook.is_lesson:  # whose exercises have a stub to fill in
+            node.cells = [cell for cell in node.cells if not tagged(cell, "solution")]
+        elif student:
             node.cells = [_blank(cell) if tagged(cell, "solution") else cell for cell in node.cells]
-        files[folder / "notebooks" / notebook.path.name] = f"{nbformat.writes(node)}\n".encode()
+        place = notebook.path.relative_to(shipped("notebooks"))
+        files[folder / "notebooks" / place] = f"{nbformat.writes(node)}\n".encode()
+    files[folder / "docs" / "glossary.md"] = (shipped("docs") / "glossary.md").read_bytes()
     for path in filter(Path.is_file, shipped("data").rglob("*")):
         files[folder / "data" / path.relative_to(shipped("data"))] = path.read_bytes()
     for path, content in files.items():
         if path.is_file() and path.read_bytes() != content:
             raise InputError(f"{path} exists with other content; choose a new folder")
     _storage.replace_files(files)
+
+
+def _readme(student: bool) -> str:
+    lessons = (
+        f"- [{notebook.title}](notebooks/course/{notebook.path.name})"
+        for notebook in find([])
+        if notebook.is_lesson
+    )
+    return (
+        (PAGES / "copy.md")
+        .read_text("utf-8")
+        .format(
+            lessons="\n".join(lessons),
+            solutions="This copy has no solutions."
+            if student
+            else "A solution is folded below each.",
+        )
+    )
 
 
 def _blank(cell: nbformat.NotebookNode) -> nbformat.NotebookNode:

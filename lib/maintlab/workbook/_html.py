@@ -4,7 +4,6 @@ import copy
 import html
 import re
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -14,11 +13,16 @@ from nbconvert import HTMLExporter
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from pygments.formatters import HtmlFormatter
 
-from maintlab.workbook._notebook import is_report, tagged
+from maintlab.workbook._notebook import PAGES, is_report, tagged
 from maintlab.workbook._ownership import Records
 from maintlab.workbook._scorecard import STATUSES
 
 _NEIGHBOUR = r"^(?:\.\./|course/)?([\w-]+)\.ipynb"  # all pages are in one folder
+_BOOK = (
+    '<p><a class="button" href="book/index.html">Open the book</a></p>'
+    "<p>It has the course, the studies, the reports and the manual, with contents and search.</p>"
+)
+_NO_BOOK = "<p>To read these pages as a book, with the manual, run <code>maintlab book</code>.</p>"
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -43,25 +47,33 @@ class _Exporter(HTMLExporter):
         return MarkdownWithMath(renderer=renderer).render(source)
 
 
-def notebook_page(node: Any, record: Mapping[str, Any], index: str = "index.html") -> str:
-    """An executed notebook as HTML.
+def for_readers(node: Any) -> Any:
+    """A copy of an executed notebook, as a page shows it.
 
     One whose parameters cell is also tagged ``report`` is written for a reader who wants the
     answer: without code, without other libraries' warnings, and without the cells tagged
-    ``lesson``, ``exercise`` or ``solution``. Its parameter `title`, if set, is its heading.
+    ``lesson``, ``exercise`` or ``solution``.
     """
     node = copy.deepcopy(node)
     report = is_report(node)
     if report:
         node.cells = [c for c in node.cells if not tagged(c, "lesson", "exercise", "solution")]
-    for cell in node.cells:
-        if tagged(cell, "prose"):  # code whose output is a passage of the text
+    for cell in (cell for cell in node.cells if cell.cell_type == "code"):
+        if report or tagged(cell, "prose"):  # code whose output is a passage of the text
             cell.metadata["transient"] = {"remove_source": True}
-        for output in cell.get("outputs", []):
+        if tagged(cell, "stub"):  # which only says that it is not answered yet
+            cell.outputs = []
+        for output in cell.outputs:
             output.get("data", {}).pop(_WIDGET, None)
             if report and output.get("name") == "stderr":
                 output.text = "".join(re.findall(r"InputWarning: (.*\n)", output.text))
-    body, _ = _Exporter(template_name="basic", exclude_input=report).from_notebook_node(node)
+    return node
+
+
+def notebook_page(node: Any, record: Mapping[str, Any], index: str = "index.html") -> str:
+    """An executed notebook as one file. A report's parameter `title`, if set, is its heading."""
+    report = is_report(node)
+    body, _ = _Exporter(template_name="basic").from_notebook_node(for_readers(node))
     settings = [(name, repr(value)) for name, value in record["parameters"].items()]
     rows = _rows(map(html.escape, row) for row in [*settings, *record["versions"].items()])
     footer = (
@@ -75,8 +87,8 @@ def notebook_page(node: Any, record: Mapping[str, Any], index: str = "index.html
     return _page(title or record["title"], back + body + footer)
 
 
-def index_page(records: Records, reports: Records) -> str:
-    """The table of contents of an output folder: the latest runs, and the kept reports."""
+def index_page(records: Records, reports: Records, *, book: bool) -> str:
+    """The table of contents of an output folder: any book, the latest runs, and the kept reports."""
     rows = []
     for name, record in records.items():
         statuses = [row["status"] for row in record["scores"]]
@@ -98,13 +110,17 @@ def index_page(records: Records, reports: Records) -> str:
         ]
         for name, report in reports.items()
     )
+    runs = (
+        "<h2>The latest runs</h2><p>The counts are printed numbers of the papers, by how the "
+        'computed ones compare; <a href="scorecard.csv">scorecard.csv</a> has each of them. The '
+        "folders <code>figures</code> and <code>tables</code> hold the saved results.</p>"
+        f"<table><thead><tr>{head}</tr></thead>{_rows(rows)}</table>"
+    )
     return _page(
         "maintlab",
-        "<h1>maintlab</h1><p>The counts are printed numbers of the papers, by how the computed "
-        'ones compare; <a href="scorecard.csv">scorecard.csv</a> has each of them. See also '
-        '<a href="figures/">figures</a> and <a href="tables/">tables</a>.</p>'
-        f"<table><thead><tr>{head}</tr></thead>{_rows(rows)}</table>"
-        + (kept and f"<h2>Reports on your files</h2><table>{kept}</table>"),
+        f"<h1>maintlab</h1>{_BOOK if book else _NO_BOOK}"
+        + (kept and f"<h2>Reports on your files</h2><table>{kept}</table>")
+        + (runs if rows else ""),
     )
 
 
@@ -121,7 +137,7 @@ def _rows(rows: Iterable[Iterable[str]]) -> str:
 
 def _page(title: str, body: str) -> str:
     style = HtmlFormatter().get_style_defs(".highlight")
-    style += "\n" + Path(__file__).with_name("page.css").read_text("utf-8")
+    style += "\n" + (PAGES / "page.css").read_text("utf-8")
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'

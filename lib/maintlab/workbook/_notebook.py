@@ -13,6 +13,8 @@ import nbformat
 from maintlab._checks import InputError
 from maintlab._resources import shipped
 
+PAGES = Path(__file__).with_name("pages")  # texts and styles that are not code
+
 
 @dataclass(frozen=True)
 class Parameter:

@@ -3,7 +3,8 @@
 ``records/NAME.json`` holds a notebook's parameters, versions, headline results, scorecard rows
 and list of files. The scorecard and the index are made from all the records, so running one
 notebook keeps the results of the others. A run on a user's file is also kept in
-``reports/FILE/``, where no later run on other input replaces it.
+``reports/FILE/``, where no later run on other input replaces it. The book is in ``book/``, with a
+record of its own.
 """
 
 import contextlib
@@ -26,6 +27,7 @@ from maintlab.workbook._notebook import Notebook
 from maintlab.workbook._scorecard import COLUMNS
 
 _PACKAGES = "maintlab numpy scipy pandas numba statsmodels pymoo matplotlib papermill"
+_BOOK_RECORD = "book/maintlab.json"
 _SAME_RUN = ["title", "parameters", "inputs", "versions", "answer"]
 
 
@@ -45,7 +47,7 @@ def check(out: Path, notebooks: list[Notebook]) -> None:
             raise InputError(f"{notebook.path} would overwrite index.html; rename it")
     names = dict.fromkeys(name for n in notebooks for name in _ownership.expected(out, n))
     with _lock(out):
-        _ownership.protect(out, names, records(out))
+        _ownership.protect(out, names, records(out) | _book(out))
 
 
 def publish(out: Path, execution: Execution, quick: bool) -> Path:
@@ -58,11 +60,7 @@ def publish(out: Path, execution: Execution, quick: bool) -> Path:
     }
     (out / "records").mkdir(parents=True, exist_ok=True)
     with _lock(out):
-        earlier = records(out)
-        reports = {
-            path.parent.name: _storage.read_record(path)
-            for path in sorted(out.glob("reports/*/maintlab.json"))
-        }
+        earlier, reports, book = records(out), _reports(out), _book(out)
         page, copy = f"{name}.html", dict[str, bytes]()
         if execution.inputs:
             folder = _report_folder(out, record, reports)
@@ -71,13 +69,37 @@ def publish(out: Path, execution: Execution, quick: bool) -> Path:
         current = dict(sorted((earlier | {name: record}).items()))
         scores = pd.DataFrame([s for r in current.values() for s in r["scores"]], columns=COLUMNS)
         files["scorecard.csv"] = scores.to_csv(index=False).encode()
-        files["index.html"] = _html.index_page(current, reports).encode()
-        _ownership.protect(out, files, earlier)
+        files["index.html"] = _html.index_page(current, reports, book=bool(book)).encode()
+        _ownership.protect(out, files, earlier | book)
         record["digests"] = _ownership.digests(files)
         files |= copy | {f"records/{name}.json": _storage.record_bytes(record)}
         changes = files | dict.fromkeys(_outdated(out, name, earlier, current))
         _storage.replace_files({out / path: content for path, content in changes.items()})
     return out / page
+
+
+def publish_book(out: Path, pages: dict[str, bytes]) -> None:
+    """Put the files of a book in place of the earlier one, and lead the index there."""
+    files = {f"book/{name}": content for name, content in pages.items()}
+    with _lock(out):
+        runs, book = records(out), _book(out)
+        files["index.html"] = _html.index_page(runs, _reports(out), book=True).encode()
+        _ownership.protect(out, files, runs | book)
+        record = {"files": list(files), "digests": _ownership.digests(files)}
+        files[_BOOK_RECORD] = _storage.record_bytes(record)
+        changes = files | dict.fromkeys(_outdated(out, "book/", book, {"book/": record}))
+        _storage.replace_files({out / path: content for path, content in changes.items()})
+
+
+def _book(out: Path) -> dict[str, dict[str, Any]]:
+    """The record of the book, if there is one, under a name that no notebook can have."""
+    path = out / _BOOK_RECORD
+    return {"book/": _storage.read_record(path)} if path.exists() else {}
+
+
+def _reports(out: Path) -> dict[str, dict[str, Any]]:
+    paths = sorted(out.glob("reports/*/maintlab.json"))
+    return {path.parent.name: _storage.read_record(path) for path in paths}
 
 
 def _lock(out: Path) -> Any:

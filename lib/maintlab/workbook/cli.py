@@ -29,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # argparse takes a value such as -1e-3 for an option unless it has a space in it.
     words = [f" {word}" if re.match(r"-(\.?\d|inf$)", word) else word for word in words]
     options, more = _parser().parse_known_args(words)
-    if more and (options.action is _init or any(word.startswith("-") for word in more)):
+    if more and (options.action in (_init, _book) or any(word.startswith("-") for word in more)):
         _parser().error(f"unrecognized arguments: {' '.join(more)}")
     options.names = getattr(options, "names", []) + more
     if arguments is None and threading.current_thread() is threading.main_thread():
@@ -54,7 +54,7 @@ def _parser() -> argparse.ArgumentParser:
         prog="maintlab", description="A workbook on maintaining repairable systems."
     )
     parser.add_argument("--version", action="version", version=f"maintlab {version('maintlab')}")
-    commands = parser.add_subparsers(required=True, metavar="{list,run,init}")
+    commands = parser.add_subparsers(required=True, metavar="{list,run,book,init}")
     names = "a path, or a notebook's name with or without its number (default: all notebooks)"
 
     listing = commands.add_parser("list", help="show notebooks, their parameters and defaults")
@@ -72,6 +72,12 @@ def _parser() -> argparse.ArgumentParser:
     add("--sweep", type=Path, metavar="FILE", help="run one notebook for each row of a table")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler for the rows of a sweep")
     run.set_defaults(action=_run)
+
+    book = commands.add_parser("book", help="build the site of lessons, studies, reports and docs")
+    book.add_argument(
+        "--out", type=Path, default=Path("build"), metavar="DIR", help="as for run; default: build"
+    )
+    book.set_defaults(action=_book)
 
     init = commands.add_parser("init", help="make an editable copy of the notebooks and data")
     init.add_argument("folder", type=Path, metavar="DIR")
@@ -123,6 +129,16 @@ def _run_notebooks(options: argparse.Namespace) -> int:
     from maintlab.workbook._run import run
 
     return 0 if run(notebooks, given, **settings) else 1
+
+
+def _book(options: argparse.Namespace) -> int:
+    from maintlab.workbook import _book
+
+    out = options.out.expanduser()
+    for remark in _book.build(out):
+        print(remark)
+    print(f"Book: {out / 'book' / 'index.html'}")
+    return 0
 
 
 def _init(options: argparse.Namespace) -> int:
