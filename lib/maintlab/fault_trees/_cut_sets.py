@@ -76,7 +76,10 @@ class CutSets:
 
     def esary_proschan(self, u: Mapping[str, Any]) -> Any:
         """1 - prod(1 - P(set)), as if no two sets shared an event. Probabilities may be arrays."""
-        table = np.array(np.broadcast_arrays(*(u[event] for event in self._order)), dtype=float)
+        given = [u[event] for event in self._order]
+        table = np.empty((len(given), *max((getattr(x, "shape", ()) for x in given), default=())))
+        for row, x in enumerate(given):
+            table[row] = x
         total = np.zeros(table.shape[1:])
         with np.errstate(divide="ignore"):
             for batch in self._batches:

@@ -70,7 +70,7 @@ def _unions(diagram: Diagram, u: Mapping[str, float], limit: int) -> dict[str, f
     family, order, result = minimal(diagram, limit), diagram._order, {}
     store = Store(len(order), limit, 100 * family.size)
     runs = [(level, lows.tolist(), highs.tolist()) for level, _, lows, highs in family._runs]
-    # For each node of the family: some set of it has occurred; and some set with the event has.
+    # For each node of the family: some set of it has occurred; and the rest of one with the event.
     any_set = [store.never, store.always]
     for level, lows, highs in runs:
         any_set += _joined(store, level, any_set, lows, highs)
@@ -82,11 +82,11 @@ def _unions(diagram: Diagram, u: Mapping[str, float], limit: int) -> dict[str, f
             if level > target:
                 with_event += [store.never] * len(lows)
             elif level == target:
-                event = store.manager.var(level)
-                with_event += [event & any_set[high] for high in highs]
+                with_event += [any_set[high] for high in highs]
             else:
                 with_event += _joined(store, level, with_event, lows, highs)
-        result[order[target]] = Diagram._of(store, with_event[-1], order).probability(u)
+        rest = Diagram._of(store, with_event[-1], order)
+        result[order[target]] = u[order[target]] * rest.probability(u)
     return result
 
 

@@ -25,7 +25,11 @@ _CONNECTIVES = ("and", "or", "atleast", "not", "xor", "nand", "nor", "iff", "imp
 
 
 def read(
-    path: _Path | Sequence[_Path], top: str | None = None, mission_time: float | None = None
+    path: _Path | Sequence[_Path],
+    top: str | None = None,
+    mission_time: float | None = None,
+    *,
+    patient: bool = False,
 ) -> FaultTree:
     """The fault tree in an Open-PSA XML file, or in a list of files that make one model.
 
@@ -36,6 +40,8 @@ def read(
     mission_time
         The value of ``<system-mission-time/>``, in the unit of the files' rates. If they need it
         and it is not given, it is 8,760, a year in hours, with a warning.
+    patient
+        As for `FaultTree`.
     """
     paths: list = list(path) if _checks.is_list(path) else [path]  # type: ignore[arg-type]
     if not paths:
@@ -50,7 +56,7 @@ def read(
     with deep_recursion():
         model.interpret()
     with errors_in(a_few(paths)):
-        tree = model.tree(top)
+        tree = model.tree(top, patient)
     for note, element in model.expressions.notes.items():
         warn(f"{element.place}: {note}")
     return tree
@@ -107,7 +113,7 @@ class _Model:
         except ModelError as error:
             raise self.names.definitions[str(error.place[0])].error(str(error)) from None
 
-    def tree(self, top: str | None) -> FaultTree:
+    def tree(self, top: str | None, patient: bool) -> FaultTree:
         defined = self.names.definitions
         if top is None:
             used = {x for gate in self.gates.values() for x in gate.inputs}
@@ -128,6 +134,7 @@ class _Model:
             labels={name: element.label for name, element in defined.items() if element.label},
             models=self.models,
             mission_time=self.expressions.mission_time,
+            patient=patient,
         )
 
     def _event(self, name: str, model: FailureModel) -> None:

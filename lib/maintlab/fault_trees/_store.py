@@ -37,12 +37,13 @@ class Store:
         self.manager.add_vars(variables)
         self.never = self.manager.false()
         self.always = self.manager.base() if families else self.manager.true()
-        self.limit = limit
+        self.limit, self.checks = limit, 0
 
     def check(self) -> None:
         """Raise `MemoryError` past the limit, as ``oxidd`` does when the store is quite full."""
         if self.manager.approx_num_inner_nodes() > self.limit:
             raise MemoryError
+        self.checks += 1
 
     def copy(self, function: Any) -> np.ndarray:
         """A row (variable, low, high) for each node of a function that is not a constant.

@@ -15,7 +15,7 @@ from maintlab._networks import MAX_EVENTS, MAX_GATES, ModelError, name_list, nam
 from maintlab._plotting import Axes
 from maintlab._warnings import warn
 from maintlab.fault_trees import _importance
-from maintlab.fault_trees._build import build
+from maintlab.fault_trees._build import build, fits
 from maintlab.fault_trees._cut_sets import CutSets
 from maintlab.fault_trees._diagram import Diagram
 from maintlab.fault_trees._failure_models import FailureModel
@@ -41,6 +41,8 @@ class FaultTree(Result):
         Descriptions of gates and basic events, by name.
     models, mission_time
         Where the probabilities came from, if from a file.
+    patient
+        Whether to go on to the limit on nodes with a diagram that seems unlikely to fit.
     """
 
     top: str
@@ -49,9 +51,11 @@ class FaultTree(Result):
     labels: Mapping[str, str] = field(default_factory=dict, compare=False)
     models: Mapping[str, FailureModel] = field(default_factory=dict, compare=False)
     mission_time: float | None = field(default=None, compare=False)
+    patient: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         gates, events = named("gates", self.gates), named("events", self.events)
+        _checks.instance("patient", self.patient, bool)
         if len(gates) > MAX_GATES or len(events) > MAX_EVENTS:
             raise InputError(
                 f"a tree may have {MAX_GATES:,} gates and {MAX_EVENTS:,} basic events; "
@@ -165,7 +169,7 @@ class FaultTree(Result):
     @cached_property
     def diagram(self) -> Diagram:
         """The whole tree as one binary decision diagram, built on first use."""
-        return build(self.gates)
+        return build(self.gates, self.patient)
 
     @cached_property
     def _parts(self) -> dict[str, Diagram]:
@@ -173,7 +177,7 @@ class FaultTree(Result):
         if len(self.events) <= _SMALL:
             return {self.top: self.diagram}
         parts = modules(self.top, self.gates)
-        return {name: build(gates) for name, gates in parts.items()}
+        return {name: build(gates, self.patient) for name, gates in parts.items()}
 
     @cached_property
     def _cut_sets(self) -> CutSets:

@@ -9,7 +9,7 @@ from maintlab import InputError, systems
 from maintlab.papers import nggada2012
 from maintlab.systems import FaultTree, Gate, Option
 from maintlab.systems._fronts import _blocks, _modules
-from maintlab.systems._fronts._nsga2 import Genes
+from maintlab.systems._fronts._nsga2 import Genes, _fittest
 
 
 def problem_on(tree, groups, generator, count, method="exact", whole=False):
@@ -216,3 +216,14 @@ def test_mutation_changes_one_gene_and_parts_only_if_asked(mutate_parts):
 def test_bad_settings_are_refused(fuel, arguments):
     with pytest.raises(InputError, match=next(iter(arguments))):
         systems.nsga2(fuel.problem, **arguments)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_survivors_are_those_of_pymoo(seed):
+    metrics = pytest.importorskip("pymoo.operators.survival.rank_and_crowding.metrics")
+    from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
+
+    points = np.random.default_rng(seed).integers(3 + 20 * seed, size=(80, 2)) / 7  # with ties
+    ranks = NonDominatedSorting().do(points)
+    order = [x[np.argsort(-metrics.calc_crowding_distance(points[x]), kind="stable")] for x in ranks]
+    assert _fittest(points, 50).tolist() == np.hstack(order)[:50].tolist()

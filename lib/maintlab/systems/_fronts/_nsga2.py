@@ -6,16 +6,18 @@ alone one that an expert has fixed. The thesis's fronts keep growing over 5,120 
 best schedules ever met are kept beside the population. It does not print its population size or its
 rates; the defaults here are customary values.
 
-Ranks and crowding distances come from pymoo. Its own loop keeps an object for each individual, and
-is too slow for ten searches of the thesis's length.
+The steps work on whole populations: pymoo's loop, with an object for each individual, is too slow
+for ten searches of the thesis's length.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from maintlab import _checks
+from maintlab import _checks, _compile
 from maintlab._progress import progress
-from maintlab.systems._fronts._front import EvolvedFront, nondominated
+from maintlab.systems._fronts._front import EvolvedFront, best_within, nondominated
 from maintlab.systems._fronts._problem import Problem
 
 MAX_GENERATIONS = 1_000_000
@@ -54,20 +56,20 @@ def nsga2(
     parents = best = np.zeros((0, len(problem.options)), dtype=int)
     scores = best_scores = np.zeros((0, 3))
     history = []
-    with progress("NSGA-II", generations, "generation") as bar:
-        for generation in range(1, generations + 1):
-            children = genes.breed(parents, *rates) if generation > 1 else genes.sample(size)
-            new = np.column_stack([*problem._scores(children), np.full(size, generation)])
-            parents, scores = np.vstack([children, parents]), np.vstack([new, scores])
-            fittest = _fittest(scores[:, :2], size)
-            parents, scores = parents[fittest], scores[fittest]
+    for generation in progress("NSGA-II", None, "generation", range(1, generations + 1)):
+        children = genes.breed(parents, *rates) if generation > 1 else genes.sample(size)
+        cost, value = problem._scores(children)
+        new = np.column_stack([cost, value, np.full(size, generation)])
+        parents, scores = np.concatenate([children, parents]), np.concatenate([new, scores])
+        fittest = _fittest(scores, size)
+        parents, scores = parents[fittest], scores[fittest]
 
+        if (value < best_within(best_scores[:, 0], best_scores[:, 1], cost)).any():
             met = np.vstack([best_scores, new])
             kept = nondominated(met[:, 0], met[:, 1])
             beaten = np.delete(best_scores, kept[kept < len(best)], axis=0)
             history += [(*score, generation) for score in beaten]
             best, best_scores = np.vstack([best, children])[kept], met[kept]
-            bar.update()
     history += [(*score, np.inf) for score in best_scores]
     record = pd.DataFrame(history, columns=["cost", "unavailability", "found", "beaten"])
     record = record.astype({"found": int}).sort_values(["found", "cost"], ignore_index=True)
@@ -82,18 +84,18 @@ class Genes:
         self, problem: Problem, generator: np.random.Generator, mutate_parts: bool
     ) -> None:
         self.generator, self.mutate_parts = generator, mutate_parts
-        self.part_of = [
-            pd.factorize(np.array([x.part for x in given]))[0] for given in problem.options.values()
-        ]
-        self.options_of = [
-            [np.flatnonzero(p == k) for k in range(p.max() + 1)] for p in self.part_of
-        ]
+        # Options and parts are numbered through all components. `by_part` lists each part's options.
+        labels = [(i, x.part) for i, given in enumerate(problem.options.values()) for x in given]
+        number = {label: k for k, label in enumerate(dict.fromkeys(labels))}
+        self.part_of = np.array([number[label] for label in labels])
+        self.by_part = np.argsort(self.part_of, kind="stable")
+        self.options = _ranges([i for i, _ in labels])
+        self.parts = _ranges([i for i, _ in number])
+        self.options_of_part = _ranges(self.part_of)
 
     def sample(self, count: int) -> np.ndarray:
         """Random schedules. Every part is equally likely, and then every multiple of that part."""
-        return np.array(
-            [[self._draw(i, None) for i in range(len(self.part_of))] for _ in range(count)]
-        )
+        return self._draw(np.tile(np.arange(self.parts.shape[1]), (count, 1)), None)
 
     def breed(self, parents: np.ndarray, crossover_rate: float, mutation_rate: float) -> np.ndarray:
         """As many children as `parents`. Those come fittest first, so the lower row wins a duel."""
@@ -110,23 +112,59 @@ class Genes:
 
     def mutate(self, schedules: np.ndarray) -> np.ndarray:
         """Copies with one gene drawn afresh."""
-        mutants = schedules.copy()
-        places = self.generator.integers(len(self.part_of), size=len(mutants))
-        for row, i in zip(mutants, places, strict=True):
-            row[i] = self._draw(i, None if self.mutate_parts else self.part_of[i][row[i]])
+        mutants, rows = schedules.copy(), np.arange(len(schedules))
+        places = self.generator.integers(mutants.shape[1], size=len(mutants))
+        fitted = self.part_of[self.options[0, places] + mutants[rows, places]]
+        mutants[rows, places] = self._draw(places, None if self.mutate_parts else fitted)
         return mutants
 
-    def _draw(self, component: int, part: int | None) -> int:
-        parts = self.options_of[component]
-        options = parts[int(self.generator.random() * len(parts)) if part is None else part]
-        return options[int(self.generator.random() * len(options))]
+    def _draw(self, components: np.ndarray, parts: np.ndarray | None) -> np.ndarray:
+        """An option for each of `components`: of its part in `parts`, or else of any."""
+        luck = self.generator.random((*components.shape, 2 if parts is None else 1))
+        if parts is None:
+            first, count = self.parts[:, components]
+            parts = first + (luck[..., 0] * count).astype(int)
+        first, count = self.options_of_part[:, parts]
+        chosen = self.by_part[first + (luck[..., -1] * count).astype(int)]
+        return chosen - self.options[0, components]
 
 
+def _ranges(groups: Sequence[int] | np.ndarray) -> np.ndarray:
+    """Two rows: where each group starts once the items are sorted by group, and its size."""
+    sizes = np.bincount(groups)
+    return np.array([sizes.cumsum() - sizes, sizes])
+
+
+@_compile.kernel()
 def _fittest(objectives: np.ndarray, count: int) -> np.ndarray:
-    """The `count` best rows, best first: by rank, and within a rank the least crowded."""
-    from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
-    from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
+    """The `count` best rows by their first two columns: by rank, then the least crowded."""
+    cost, value = objectives[:, 0], objectives[:, 1]
+    by_value = np.argsort(value, kind="mergesort")
+    by_cost = by_value[np.argsort(cost[by_value], kind="mergesort")]
+    # Cheapest first, a row joins the first rank whose latest row does not beat it.
+    ranks, latest = np.zeros(len(cost), np.int64), np.full(len(cost), -1)
+    for row in by_cost:
+        for rival in latest:
+            if rival < 0 or (value[rival], cost[rival]) >= (value[row], cost[row]):
+                break
+            ranks[row] += 1
+        latest[ranks[row]] = row
+    order, rank = np.zeros(0, np.int64), 0
+    while len(order) < count:
+        distance = np.zeros(len(cost))
+        _add_gaps(distance, by_cost[ranks[by_cost] == rank], cost)
+        _add_gaps(distance, by_value[ranks[by_value] == rank], value)
+        rows = np.flatnonzero(ranks == rank)
+        order, rank = np.append(order, rows[np.argsort(-distance[rows], kind="mergesort")]), rank + 1
+    return order[:count]
 
-    ranks = NonDominatedSorting().do(objectives, n_stop_if_ranked=count)
-    order = [x[np.argsort(-calc_crowding_distance(objectives[x]), kind="stable")] for x in ranks]
-    return np.concatenate(order)[:count]
+
+@_compile.kernel()
+def _add_gaps(distance: np.ndarray, rows: np.ndarray, x: np.ndarray) -> None:
+    """Add the distance between each row's neighbours in one objective, as a share of its range."""
+    span = x[rows[-1]] - x[rows[0]]
+    if span > 0:
+        distance[rows[0]] = distance[rows[-1]] = np.inf
+        for i in range(1, len(rows) - 1):
+            before, after = x[rows[i]] - x[rows[i - 1]], x[rows[i + 1]] - x[rows[i]]
+            distance[rows[i]] += before / span + after / span

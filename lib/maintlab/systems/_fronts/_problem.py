@@ -6,7 +6,7 @@ out once for each choice, and a schedule is a pick from those lists.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -21,7 +21,7 @@ from maintlab._display import Result
 from maintlab._networks import name_list, named
 from maintlab._plotting import Axes
 from maintlab._warnings import warn
-from maintlab.fault_trees import FaultTree
+from maintlab.fault_trees import CutSets, FaultTree
 from maintlab.systems._model._components import Component
 from maintlab.systems._model._periodic import whole_intervals
 
@@ -161,16 +161,21 @@ class Problem(Result):
         return cost
 
     def _unavailabilities(self, choices: np.ndarray) -> np.ndarray:
-        tree = self.tree
-        measure = tree.probability if self.method == "exact" else tree.esary_proschan
         result = np.empty(len(choices))
-        step = max(1, min(4096, 20_000_000 // (tree.diagram.size or 1)))
+        step = max(1, min(4096, 20_000_000 // (self.tree.diagram.size or 1)))
         for start in range(0, len(choices), step):
-            rows, u = slice(start, start + step), dict[str, np.ndarray]()
+            rows, u = slice(start, start + step), dict[str, Any](self.tree.events)
             for column, (_, events) in zip(choices[rows].T, self._arrays, strict=True):
-                u |= {event: values[column] for event, values in events.items()}
-            result[rows] = measure(events=u)
+                for event, values in events.items():
+                    u[event] = values[column]
+            result[rows] = self._measure(u)
         return result
+
+    @cached_property
+    def _measure(self) -> Callable[[Mapping[str, Any]], Any]:
+        """The options were checked once, so this skips the checks of the tree's own methods."""
+        diagram = self.tree.diagram
+        return diagram.probability if self.method == "exact" else CutSets(diagram).esary_proschan
 
     def _table(self, choices: np.ndarray) -> pd.DataFrame:
         columns: dict[str, Any] = dict(zip(OBJECTIVES, self._objectives(choices), strict=True))
