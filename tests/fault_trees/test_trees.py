@@ -9,7 +9,17 @@ from scipy import stats
 
 from maintlab import InputError, fault_trees
 from maintlab._warnings import InputWarning
-from maintlab.fault_trees import CutSets, FaultTree, Gate, _cut_sets, _importance, _store, _tree
+from maintlab.fault_trees import (
+    CutSets,
+    FaultTree,
+    Gate,
+    _build,
+    _cut_sets,
+    _diagram,
+    _importance,
+    _store,
+    _tree,
+)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -106,6 +116,16 @@ def test_an_oversized_diagram_is_refused(monkeypatch):
         tree.probability()
 
 
+def test_a_diagram_that_is_far_from_finished_goes_on_only_on_request(monkeypatch):
+    monkeypatch.setattr(_build, "_ROUNDS", ((300, 4), (310, 2), (100_000, 1)))
+    events = {f"e{i}": 0.1 for i in range(300)}
+    gates = {"top": Gate("atleast", list(events), 5)}
+    with pytest.raises(InputError, match="passed 310 nodes and is far from finished"):
+        FaultTree("top", gates, events).probability()
+    found = FaultTree("top", gates, events, patient=True).probability()
+    assert found == pytest.approx(stats.binom.sf(4, 300, 0.1))
+
+
 @pytest.mark.parametrize("name", ["edf9202", "edfpa15r", "elf9601", "das9601"])
 @pytest.mark.filterwarnings("ignore:the tree has negation")
 def test_hard_aralia_trees_have_their_published_results(name, shared):
@@ -186,11 +206,13 @@ def test_a_wide_diagram_takes_arrays():
     )
 
 
-def test_slow_fussell_vesely_is_given_only_on_request(monkeypatch):
+def test_slow_fussell_vesely_of_a_very_large_tree_is_given_only_on_request(monkeypatch):
     events = {"a": 0.1, "b": 0.2, "c": 0.3}
     tree = FaultTree("top", {"top": Gate("atleast", list(events), 2)}, events)
     whole = tree.importance()
     monkeypatch.setattr(_importance, "_QUICK", 10)
+    assert whole.equals(tree.importance())
+    monkeypatch.setattr(_tree, "_LARGE", 1)
     with pytest.warns(InputWarning, match="fussell_vesely=True"):
         quick = tree.importance()
     assert quick["fussell_vesely"].isna().all()
@@ -252,3 +274,15 @@ def test_a_tree_prints_briefly():
 def test_bad_trees_are_refused(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_compiled_sweeps_equal_the_plain_loops(monkeypatch):
+    events = [f"e{i}" for i in range(9)]
+    gates = {"top": Gate("xor", ["e0", "vote"]), "vote": Gate("atleast", events, 4)}
+    diagram = FaultTree("top", gates, dict.fromkeys(events)).diagram
+    u = dict(zip(events, np.random.default_rng(0).random((9, 2, 45)), strict=True)) | {"e3": 0.5}
+    top, slopes = diagram.probability(u), diagram.gradient(u)
+    monkeypatch.setattr(_diagram, "_LONG", 0)
+    assert diagram.probability(u) == pytest.approx(top, rel=1e-12)
+    for event, slope in diagram.gradient(u).items():
+        assert slope == pytest.approx(slopes[event], abs=1e-12)

@@ -13,10 +13,12 @@ from typing import Any
 
 import numpy as np
 
+from maintlab import _compile
 from maintlab.fault_trees._store import ALWAYS, NEVER, Store
 
 Node = tuple[int, int, int]
 _WIDE = 30  # nodes to a level, from which NumPy is quicker than a loop
+_LONG = 200  # nodes, from which arrays go through compiled code
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -50,18 +52,15 @@ class Diagram:
 
     def probability(self, u: Mapping[str, Any]) -> Any:
         """The probability of the top event; those of the basic events may be arrays."""
-        if self.size <= _WIDE * len(self._order):
-            return self._values(u)[self._root]
-        given = np.array(np.broadcast_arrays(*(u[event] for event in self.events)), dtype=float)
-        columns, step = given.reshape(len(given), -1), max(1, 10_000_000 // self.size)
-        result = np.empty(columns.shape[1])
-        for i in range(0, len(result), step):
-            some = dict(zip(self.events, columns[:, i : i + step], strict=True))
-            result[i : i + step] = self._level_values(some, result[i : i + step].shape)[self._root]
-        return result.reshape(given.shape[1:])[()]
+        if self.size > _LONG and any(np.ndim(u[event]) for event in self.events):
+            return self._swept(u, slopes=False)[0]
+        wide = self.size > max(_WIDE * len(self._order), _LONG)
+        return (self._level_values if wide else self._values)(u)[self._root]
 
     def gradient(self, u: Mapping[str, Any], modulus: int = 0) -> dict[str, Any]:
         """The derivative of `probability` by each event's; in whole numbers, given a `modulus`."""
+        if self.size > _LONG and not modulus:
+            return dict(zip(self._order, self._swept(u, slopes=True)[1], strict=True))
         values = self._values(u, modulus)
         reach = [0] * len(values)
         reach[self._root] = 1
@@ -111,9 +110,30 @@ class Diagram:
             values.append(value % modulus if modulus else value)
         return values
 
-    def _level_values(self, u: Mapping[str, Any], shape: tuple[int, ...] = ()) -> np.ndarray:
-        """As `_values`, a level at a time, for floats or for arrays of one `shape`."""
-        values = np.zeros((self.size + 2, *shape))
+    def _swept(self, u: Mapping[str, Any], slopes: bool) -> tuple[np.ndarray, np.ndarray]:
+        """The probability, and the `slopes` by level, for arrays of probabilities."""
+        relevant = set(self.events)
+        given = np.broadcast_arrays(*(u[x] if x in relevant else 0.0 for x in self._order))
+        columns = np.array(given, dtype=float).reshape(len(given), -1)
+        top, slope = np.zeros(columns.shape[1]), np.zeros(columns.shape)
+        table = np.ascontiguousarray(self._table, np.int32)
+        width = max(1, min(32, 10_000_000 // self.size))  # columns at a time, to stay in the cache
+        values, reach = np.zeros((2, self.size + 2, width))
+        values[ALWAYS] = 1
+        for some in (slice(i, i + width) for i in range(0, len(top), width)):
+            p = columns[:, some].copy()
+            _sweep(table, self._root, p, values)
+            top[some] = values[self._root, : p.shape[1]]
+            if slopes:
+                reach[:], rise = 0, np.zeros(p.shape)
+                reach[self._root] = 1
+                _sweep_back(table, p, values, reach, rise)
+                slope[:, some] = rise
+        return top.reshape(given[0].shape), slope.reshape(len(slope), *given[0].shape)
+
+    def _level_values(self, u: Mapping[str, float]) -> np.ndarray:
+        """As `_values`, a level at a time."""
+        values = np.zeros(self.size + 2)
         values[ALWAYS] = 1
         for level, nodes, lows, highs in self._runs:
             low = values[lows]
@@ -139,6 +159,30 @@ class Diagram:
             skipped[level + 1 :] += np.cumsum(landing[: level + 1 : -1])[::-1]
         asked[:, :2] += skipped[:, None]
         return {self._order[level]: asked[level] for level, *_ in self._runs}
+
+
+@_compile.kernel()
+def _sweep(table: np.ndarray, root: int, u: np.ndarray, values: np.ndarray) -> None:
+    """Fill in `Diagram._values`. `u` has a row per level, and both have a column per case."""
+    for node in range(2, root + 1):
+        level, low, high = table[node - 2, 0], table[node - 2, 1], table[node - 2, 2]
+        for j in range(u.shape[1]):
+            values[node, j] = values[low, j] + u[level, j] * (values[high, j] - values[low, j])
+
+
+@_compile.kernel()
+def _sweep_back(
+    table: np.ndarray, u: np.ndarray, values: np.ndarray, reach: np.ndarray, slope: np.ndarray
+) -> None:
+    """Pass the probability to `reach` each node down from the root, and add up the slopes."""
+    for node in range(len(values) - 1, 1, -1):
+        level, low, high = table[node - 2, 0], table[node - 2, 1], table[node - 2, 2]
+        for j in range(u.shape[1]):  # separate loops run several columns at once
+            slope[level, j] += reach[node, j] * (values[high, j] - values[low, j])
+        for j in range(u.shape[1]):
+            reach[high, j] += reach[node, j] * u[level, j]
+        for j in range(u.shape[1]):
+            reach[low, j] += reach[node, j] * (1 - u[level, j])
 
 
 def _trimmed(nodes: Sequence[Node], root: int) -> tuple[list[Node], int]:

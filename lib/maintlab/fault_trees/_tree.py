@@ -11,7 +11,7 @@ import pandas as pd
 from maintlab import _checks
 from maintlab._checks import InputError, shown
 from maintlab._display import Result
-from maintlab._networks import MAX_EVENTS, MAX_GATES, ModelError, name_list, named
+from maintlab._networks import MAX_EVENTS, MAX_GATES, ModelError, TooLarge, name_list, named
 from maintlab._plotting import Axes
 from maintlab._warnings import warn
 from maintlab.fault_trees import _importance
@@ -23,6 +23,8 @@ from maintlab.fault_trees._gates import Gate, bottom_up, coherent
 from maintlab.fault_trees._modules import modules
 
 _SMALL = 50  # basic events, up to which modules save nothing
+# Nodes. Up to this size `importance()` has always given Fussell-Vesely, and programs rely on that.
+_LARGE = 1_000_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -131,9 +133,9 @@ class FaultTree(Result):
 
         The second and third are 0 if the top event cannot occur.
 
-        Only Fussell-Vesely can be slow. If it needs more than a second or two it is left out, with
-        a warning; ``fussell_vesely=True`` waits for it, and ``False`` skips it. It is not defined
-        for a tree with negation. Without it, its column is NaN and criticality sorts the rows.
+        Only Fussell-Vesely can be slow. ``fussell_vesely=False`` skips it and ``True`` waits for
+        it. By default it is left out, with a warning, only where it is slow and the tree is very
+        large, or where there is negation. Its column is then NaN and criticality sorts the rows.
         """
         u = self._probabilities(events)
         if any(map(np.ndim, u.values())):
@@ -144,10 +146,7 @@ class FaultTree(Result):
         table, key = _importance.measures(self._parts, u).loc[list(self.events)], "criticality"
         if fussell_vesely is not False:
             try:
-                if not self.coherent:
-                    raise InputError("Fussell-Vesely importance is not defined with negation")
-                shares = _importance.fussell_vesely(self._parts, u, quick=not fussell_vesely)
-                key = "fussell_vesely"
+                shares, key = self._fussell_vesely(u, bool(fussell_vesely)), "fussell_vesely"
                 table[key] = [float(shares.get(event, 0)) for event in self.events]
             except InputError as reason:
                 if fussell_vesely:
@@ -183,6 +182,16 @@ class FaultTree(Result):
     def _cut_sets(self) -> CutSets:
         self._explain_cut_sets()
         return CutSets(self.diagram)
+
+    def _fussell_vesely(self, u: Mapping[str, float], asked: bool) -> dict[str, float]:
+        if not self.coherent:
+            raise InputError("Fussell-Vesely importance is not defined with negation")
+        try:
+            return _importance.fussell_vesely(self._parts, u, quick=not asked)
+        except TooLarge:
+            if asked or not fits(self.gates, _LARGE):
+                raise
+        return _importance.fussell_vesely(self._parts, u, quick=False)
 
     def _explain_cut_sets(self) -> None:
         if not self.coherent:

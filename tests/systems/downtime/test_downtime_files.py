@@ -251,8 +251,29 @@ def test_negation_and_common_causes(tmp_path):
     front = systems.pareto_front(systems.pm_problem(equipment(sheet, tmp_path / "tree.xml")))
     up = (1 - 0.02) * (1 - 0.08**2) * (1 + math.expm1(-8.76) / 8.76)  # while c has occurred
     assert front.exact and front.table["unavailability"].tolist() == pytest.approx([1 - up])
-    with pytest.raises(InputError, match="names a, of a common-cause group"):
-        equipment(sheet.assign(event="a"), tmp_path / "tree.xml")
+
+
+@pytest.mark.parametrize("rows", [["a", "b"], ["a b"]])
+def test_members_of_a_common_cause_group_follow_the_closed_form(tmp_path, rows):
+    """One out of two, tested together: beta x / 2 + ((1 - beta) x)^2 / 3, x = rate x interval."""
+    (tmp_path / "tree.xml").write_text("""<opsa-mef><define-fault-tree name="t">
+<define-gate name="both"><and><basic-event name="a"/><basic-event name="b"/></and></define-gate>
+<define-CCF-group name="pumps" model="beta-factor">
+<members><basic-event name="a"/><basic-event name="b"/></members>
+<distribution><exponential><float value="1e-6"/><system-mission-time/></exponential></distribution>
+<factor><float value="0.001"/></factor></define-CCF-group></define-fault-tree></opsa-mef>""")
+    sheet = pd.DataFrame({"event": rows, "pm cost": 0, "failure cost": 1})
+    with pytest.warns(tables.InputWarning, match="common-cause failure of a and b"):
+        pumps = equipment(sheet, tmp_path / "tree.xml")
+    x = 730e-6
+    together = systems.downtime(pumps, dict.fromkeys(rows, 730))
+    assert together == pytest.approx(0.001 * x / 2 + (0.999 * x) ** 2 / 3, rel=1e-3)
+    plan = systems.evaluate(systems.pm_problem(pumps, slots=1), dict.fromkeys(rows, 1))
+    assert plan.cost == pytest.approx(2 * 11 * -math.expm1(-x), rel=1e-5)
+    if rows[1:]:  # the PM of one member does not stop the other
+        with pytest.warns(tables.InputWarning):
+            slow = equipment(sheet.assign(pm_time=1), tmp_path / "tree.xml")
+        assert systems.downtime(slow, {"a": 730, "b": 730}, {"b": 1}) < 3 * together
 
 
 def test_files_that_do_not_go_together_are_refused():

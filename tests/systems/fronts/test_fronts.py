@@ -225,5 +225,7 @@ def test_survivors_are_those_of_pymoo(seed):
 
     points = np.random.default_rng(seed).integers(3 + 20 * seed, size=(80, 2)) / 7  # with ties
     ranks = NonDominatedSorting().do(points)
-    order = [x[np.argsort(-metrics.calc_crowding_distance(points[x]), kind="stable")] for x in ranks]
+    order = [
+        x[np.argsort(-metrics.calc_crowding_distance(points[x]), kind="stable")] for x in ranks
+    ]
     assert _fittest(points, 50).tolist() == np.hstack(order)[:50].tolist()

@@ -41,7 +41,7 @@ def downtime_causes(system: System | Equipment, schedule: Schedule) -> pd.DataFr
             stopped = {name: timeline.in_pm(times) for name, timeline in plan.timelines.items()}
             for event in diagram.events:
                 name = owner.get(event, "")
-                failed = np.where(stopped.get(name, False), 0, u[event])
+                failed = np.where(stopped.get(name, False) & (u[event] == 1), 0, u[event])
                 shares[name, event] += np.sum(weights * failed * slopes[event])
             for name in (name for name in stopped if stopped[name].any()):
                 curves = plan.timelines[name].curves

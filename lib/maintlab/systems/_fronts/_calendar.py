@@ -29,6 +29,7 @@ from maintlab.systems._model._timeline import Timeline, pm_starts
 
 MAX_SLOTS = 30_000  # in the mission
 MAX_MULTIPLES = 1_000  # over all different parts; past that, only some are offered
+_STEPS = 12  # of an estimate between two PMs, if the mission is short enough
 RESOLUTION = 1e-6  # a smaller relative difference may be an error of integration
 
 
@@ -125,11 +126,15 @@ def downtime_problem(
             f"{MAX_OPTIONS:,}; choose a longer interval or fewer slots"
         )
 
+    # Steps are whole ticks, so that all options share their edges.
+    ticks = slots * max(1, min(math.ceil(_STEPS / slots), int(2_000 * interval / mission / slots)))
+    tick = interval / ticks
+
     @lru_cache(None)
     def outcome(kind: int, multiple: int, offset: float) -> tuple[float, Steps]:
         timeline = Timeline(parts[kind], mission, multiple * interval or math.inf, offset)
-        longest = math.ceil(mission * slots / interval / 24)
-        return timeline.cost, steps(timeline, interval / slots * min(multiple or longest, longest))
+        longest = math.ceil(mission / tick / 24)
+        return timeline.cost, steps(timeline, tick * min(multiple or longest, longest))
 
     options: dict[str, list[TimedOption]] = {c.name: [] for c in equipment.components}
     with progress("Options", total, "option") as bar:

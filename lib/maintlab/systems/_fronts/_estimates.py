@@ -102,7 +102,7 @@ class Estimates:
         bounds = edges([*own, equipment._kinks], mission)
         self.shares, middles = np.diff(bounds) / mission, (bounds[:-1] + bounds[1:]) / 2
         size = self.groups.diagram.size + len(equipment.tree.events)
-        if (one_pass := size * (len(middles) + _OVERHEAD)) > MAX_STEPS:
+        if size * (len(middles) + _OVERHEAD) > MAX_STEPS:
             raise TooLarge(
                 f"a tree of {size:,} nodes over {len(middles):,} stretches of time is too large to "
                 "search; plan its branches one at a time, or choose a longer interval"
@@ -116,6 +116,8 @@ class Estimates:
             for name, given in options.items()
         }
         self.jumps = {name: list(self._jumps(name)) for name in options}
+        # A long diagram is compiled, and costs little for each further node.
+        one_pass = min(size, 200) * (len(middles) + _OVERHEAD) + size * len(middles) // 4
         passes = 4 + sum(len(x) for x in self.jumps.values() if len(x) > 1)
         entries = sum(matrix.nnz for x in self.jumps.values() for matrix in x)
         self.work = 3 * passes * one_pass + 3 * entries  # of `neighbours`

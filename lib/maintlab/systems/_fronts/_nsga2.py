@@ -84,7 +84,7 @@ class Genes:
         self, problem: Problem, generator: np.random.Generator, mutate_parts: bool
     ) -> None:
         self.generator, self.mutate_parts = generator, mutate_parts
-        # Options and parts are numbered through all components. `by_part` lists each part's options.
+        # Options and parts are numbered through all components. `by_part` sorts the options.
         labels = [(i, x.part) for i, given in enumerate(problem.options.values()) for x in given]
         number = {label: k for k, label in enumerate(dict.fromkeys(labels))}
         self.part_of = np.array([number[label] for label in labels])
@@ -155,7 +155,10 @@ def _fittest(objectives: np.ndarray, count: int) -> np.ndarray:
         _add_gaps(distance, by_cost[ranks[by_cost] == rank], cost)
         _add_gaps(distance, by_value[ranks[by_value] == rank], value)
         rows = np.flatnonzero(ranks == rank)
-        order, rank = np.append(order, rows[np.argsort(-distance[rows], kind="mergesort")]), rank + 1
+        order, rank = (
+            np.append(order, rows[np.argsort(-distance[rows], kind="mergesort")]),
+            rank + 1,
+        )
     return order[:count]
 
 

@@ -107,6 +107,11 @@ class Part:
     def _lifetimes(self) -> list[Lifetime]:
         return [model for model in self.failures.values() if isinstance(model, Lifetime)]
 
+    @property
+    def _common(self) -> Mapping[str, int]:
+        """The modes that are shares of a common cause, and how many parts each one fails."""
+        return {}
+
     @cached_property
     def _repair(self) -> Repair | None:
         """Wherever it is stated."""

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from maintlab import _checks, tables
 from maintlab._checks import InputError
 from maintlab._networks import errors_in, name_list
 from maintlab._warnings import a_few, warn
-from maintlab.fault_trees import FaultTree
+from maintlab.fault_trees import FailureModel, FaultTree, Gate
 from maintlab.hazards import Lifetime, Weibull
 from maintlab.systems._model._components import Component, Part
 from maintlab.systems._model._equipment import Equipment, as_equipment
@@ -51,6 +51,17 @@ class _Row(Component):
 
     def __post_init__(self) -> None:
         self._check_parts()
+
+
+@dataclass(frozen=True)
+class _Part(Part):
+    """A part of a sheet, which may be in common-cause groups."""
+
+    common: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def _common(self) -> Mapping[str, int]:
+        return self.common
 
 
 def read_equipment(
@@ -95,7 +106,7 @@ def read_equipment(
     table = tables.read_table(
         pm_costs, _COLUMNS, columns=columns, sheet=sheet, encoding=encoding, decimal=decimal
     )
-    events = _events(table, tree)
+    tree, events = _with_common_causes(tree, _events(table, tree))
     equipment = Equipment(
         tree,
         _components(table, tree, events),
@@ -131,30 +142,57 @@ def _with_warnings(equipment: Equipment) -> Equipment:
     return equipment
 
 
-def _events(table: Table, tree: FaultTree) -> dict[str, dict[str, str]]:
-    """For each row's component, a failure mode for each of its basic events."""
+def _events(table: Table, tree: FaultTree) -> dict[str, list[str]]:
+    """Each row's component, and the basic events or members of common-cause groups it names."""
     given = [column for column in ("component", "events") if column in table]
     if not given:
         raise InputError(f"{table.source} needs a column 'events' with the names of basic events")
-    common = {member for law in tree.models.values() for member in law.members}
-    events: dict[str, dict[str, str]] = {}
+    names = (x for event, law in tree.models.items() for x in law.members or [event])
+    known = dict.fromkeys(x for x in names if x in tree.events or x in tree.gates)
+    events: dict[str, list[str]] = {}
     taken: set[str] = set()
     for i, (name, cell) in enumerate(zip(table.text(given[0]), table.text(given[-1]), strict=True)):
         if name in events:
             raise table.error(i, given[0], "has a row already; list all its events in one cell")
-        own = [cell] if cell in tree.events else re.findall(r"[^\s,;]+", cell)
-        for event in own:
-            if event in common or (event in tree.models and tree.models[event].members):
-                reason = f"names {event}, of a common-cause group, for which PM cannot be planned"
-                raise table.error(i, given[-1], reason)
-            if event not in tree.events:
-                reason = f"names {event}, but the tree's basic events are {name_list(tree.events)}"
+        events[name] = [cell] if cell in known else re.findall(r"[^\s,;]+", cell)
+        for event in events[name]:
+            if event not in known:
+                reason = f"names {event}, but the tree's basic events are {name_list(known)}"
                 raise table.error(i, given[-1], reason)
             if event in taken:
                 raise table.error(i, given[-1], f"names {event} a second time")
             taken.add(event)
-        events[name] = {f"mode{k}": event for k, event in enumerate(own, 1)}
     return events
+
+
+def _with_common_causes(
+    tree: FaultTree, named: dict[str, list[str]]
+) -> tuple[FaultTree, dict[str, dict[str, str]]]:
+    """The tree with each common cause shared among its `named` members; and each row's modes.
+
+    A share is an event of its own, which that member's PM finds. So every event has one owner.
+    """
+    own = {x: [x] if x in tree.events else [] for names in named.values() for x in names}
+    gates, models, labels = dict(tree.gates), dict(tree.models), dict(tree.labels)
+    for event, law in tree.models.items():
+        if shares := {f"{event} at {x}": x for x in law.members if x in own}:
+            gates[event] = Gate("or", list(shares))
+            del models[event]
+        for name, member in shares.items():
+            models[name] = replace(law, share=law.share / len(shares))
+            labels[name] = labels.get(event, labels.get(member, member))
+            own[member].append(name)
+    if members := [x for x in own if x not in tree.events]:
+        warn(
+            f"Each common-cause failure of {a_few(members, 12)} is taken to be found by the PM of "
+            "just one of the members that it fails. Its downtime errs high if their dates differ."
+        )
+    events = {event: law.probability() for event, law in models.items()}
+    modes = {
+        row: {f"mode{k}": event for k, event in enumerate((e for x in names for e in own[x]), 1)}
+        for row, names in named.items()
+    }
+    return replace(tree, gates=gates, events=events, models=models, labels=labels), modes
 
 
 def _components(table: Table, tree: FaultTree, events: dict[str, dict[str, str]]) -> list[_Row]:
@@ -208,13 +246,17 @@ def _part(
         pm = ImperfectPM(cost=cost, duration=duration, age_factor=factor, repair_time=0)
     elif row.get("pm_time") or row.get("age_factor"):
         raise InputError("it describes a PM but gives no pm_cost; write 0 if the PM is free")
-    failures = {mode: _failure(law.parameters) for mode, law in laws.items()}
+    failures = {mode: _failure(law) for mode, law in laws.items()}
     lifetimes = [mode for mode, model in failures.items() if isinstance(model, Lifetime)]
     repair = Repair(time or 0, row.get("failure_cost", 0))
-    return Part(failures, pm=pm, repair=repair, hidden=list(filter(waits, lifetimes)))
+    common = {mode: len(law.members) for mode, law in laws.items() if law.members[1:]}
+    return _Part(failures, common, pm=pm, repair=repair, hidden=list(filter(waits, lifetimes)))
 
 
-def _failure(x: Mapping[str, float]) -> Any:
-    if "shape" in x:
-        return delayed_weibull(x["shape"], x["scale"], x["location"])
-    return Weibull.from_rate(x["rate"], 1) if x.get("rate") else x.get("probability", 0.0)
+def _failure(law: FailureModel) -> Any:
+    """A common-cause event has its share of the hazard."""
+    x, share = law.parameters, law.share
+    if share and "shape" in x:
+        return delayed_weibull(x["shape"], x["scale"] / share ** (1 / x["shape"]), x["location"])
+    rate = share * x.get("rate", 0)
+    return Weibull.from_rate(rate, 1) if rate else share * x.get("probability", 0.0)

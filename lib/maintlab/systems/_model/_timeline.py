@@ -71,14 +71,17 @@ class Timeline:
                 waits = mode in part.hidden or not part._repair
                 solve = self._hidden if waits else self._revealed
                 self.curves[mode], repairs = solve(self._hazard(model), repair.time)
-                self.cost += repair.cost * repairs
+                self.cost += repair.cost * repairs * part._common.get(mode, 1)
             elif model is not None:
                 self.curves[mode] = partial(np.full_like, fill_value=model)
 
     def at(self, times: np.ndarray) -> dict[str, np.ndarray]:
         """For each mode that has a model, the probability that it has the part down."""
         stopped = self.in_pm(times)
-        return {mode: np.where(stopped, 1, curve(times)) for mode, curve in self.curves.items()}
+        return {
+            mode: curve(times) if mode in self.part._common else np.where(stopped, 1, curve(times))
+            for mode, curve in self.curves.items()
+        }
 
     def in_pm(self, times: np.ndarray) -> np.ndarray:
         """Whether a PM is under way."""
