@@ -23,7 +23,7 @@ from xml.etree import ElementTree
 from maintlab import fault_trees
 
 FOLDER = Path(__file__).parents[2] / "shared" / "fault-trees"
-PATIENCE = 60  # seconds
+PATIENCE = 30  # seconds
 
 
 def scram(path: Path, *options: str) -> tuple[ElementTree.Element | None, float]:
@@ -41,13 +41,16 @@ def scram(path: Path, *options: str) -> tuple[ElementTree.Element | None, float]
 
 
 def compare(path: Path, published: dict) -> list[float] | None:
-    """Print a tree's row, after checking its values. Return the four times if SCRAM finishes."""
+    """Print a tree's row, after checking its values. Return the five times if SCRAM finishes."""
     started = time.process_time()
     tree = fault_trees.read(path)
     probability, ours = tree.probability(), time.process_time() - started
-    table, ours_ranked = tree.importance(), time.process_time() - started
+    tree.importance(fussell_vesely=False)
+    middle = time.process_time()
+    table, ours_ranked = tree.importance(), middle - started
+    default = ours + time.process_time() - middle
     assert math.isclose(probability, published["probability"], rel_tol=1e-5), path
-    exact = "yes" if table["fussell_vesely"].notna().all() else "no"
+    exact = f"{default:.2f}" + ("" if table["fussell_vesely"].notna().all() else ", left out")
     report, theirs = scram(path, "-l", "1")
     if report is None:
         print(f"| {path.stem} | {ours:.2f} | > {theirs:.0f} | {ours_ranked:.2f} | | {exact} |")
@@ -69,7 +72,7 @@ def compare(path: Path, published: dict) -> list[float] | None:
         f"| {path.stem} | {ours:.2f} | {theirs:.2f} | {ours_ranked:.2f} "
         f"| {'' if full else '> '}{theirs_ranked:.2f} | {exact} |"
     )
-    return [ours, theirs, ours_ranked, theirs_ranked]
+    return [ours, theirs, ours_ranked, theirs_ranked, default]
 
 
 def main(folder: Path) -> None:
@@ -77,16 +80,19 @@ def main(folder: Path) -> None:
         print(f"Skipped: this needs scram, and the Aralia trees in {folder}.")
         return
     warnings.filterwarnings("ignore", "Fussell-Vesely")
-    print("| Tree | Probability, s | SCRAM | With importance, s | SCRAM | Fussell-Vesely |")
+    print(
+        "| Tree | Probability, s | SCRAM | With importance, s | SCRAM | With Fussell-Vesely too, s |"
+    )
     print("|---|---|---|---|---|---|")
     rows = [
         compare(listing.with_name(f"{name}.xml"), published)
         for listing in sorted(folder.rglob("expected.json"))
         for name, published in json.loads(listing.read_text())["trees"].items()
     ]
-    a, b, c, d = map(sum, zip(*filter(None, rows), strict=True))
-    print(f"| all that SCRAM solves | {a:.2f} | {b:.2f} | {c:.2f} | > {d:.2f} | |")
-    print(f"Our time over SCRAM's: {a / b:.2f} for probability, {c / d:.2f} with importance.")
+    a, b, c, d, e = map(sum, zip(*filter(None, rows), strict=True))
+    print(f"| all that SCRAM solves | {a:.2f} | {b:.2f} | {c:.2f} | > {d:.2f} | {e:.2f} |")
+    print(f"Our time over SCRAM's: {a / b:.2f} for probability, {c / d:.2f} with importance,")
+    print(f"and {e / d:.2f} with the default importance(), which has Fussell-Vesely too.")
     print(f"Our peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB.")
 
 

@@ -43,7 +43,7 @@ def test_the_plan_for_a_budget(read):
     assert result.plan.iloc[0].tolist() == ["genset", "every 90 days", days[0], 3, 450]
     assert result.causes.iloc[0].tolist() == ["genset: no_start", 382.9, "100%"]
     hours = result.options.set_index("plan")["hours down a year"] / 8766
-    expected = [share(90), share(360), share(360), share(30)]
+    expected = [share(90), share(360), share(30)]
     assert hours.tolist() == pytest.approx(expected, rel=1e-3)
     assert result.plot().lines[1].get_xydata().tolist() == [[450, pytest.approx(8766 * share(90))]]
 
@@ -92,3 +92,20 @@ def test_a_file_of_version_1_is_measured_by_downtime_with_notes(read):
 def test_bad_requests_are_refused(read, settings, message):
     with pytest.raises(InputError, match=message):
         advice.recommend_system(read(), **settings)
+
+
+@pytest.mark.filterwarnings("ignore:Each common-cause failure")
+def test_a_common_cause_is_one_cause(tmp_path):
+    (tmp_path / "tree.xml").write_text("""<opsa-mef><define-fault-tree name="t">
+<define-gate name="both"><and><basic-event name="a"/><basic-event name="b"/></and></define-gate>
+<define-CCF-group name="pumps" model="beta-factor">
+<members><basic-event name="a"/><basic-event name="b"/></members>
+<distribution><exponential><float value="1e-6"/><system-mission-time/></exponential></distribution>
+<factor><float value="0.1"/></factor></define-CCF-group></define-fault-tree></opsa-mef>""")
+    (tmp_path / "costs.csv").write_text("events,pm cost\na,1\nb,1\n")
+    files = tmp_path / "tree.xml", tmp_path / "costs.csv"
+    pumps = systems.read_equipment(*files, mission_time=400, interval=100)
+    causes = advice.recommend_system(pumps, slots=1).causes
+    hours = causes["hours down a year"]
+    assert causes["cause"][0] == "common cause: pumps" and hours[0] > 100 * hours[1]
+    assert sorted(causes["cause"][1:]) == ["a", "b"]

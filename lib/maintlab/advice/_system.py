@@ -50,7 +50,12 @@ class SystemAdvice(Result):
         ax.step(cost, YEAR * share, ".-", where="post", markersize=4, label=label)
         chosen = self.schedule.cost, YEAR * self.schedule.unavailability
         ax.plot(*chosen, "o", color="C1", markersize=9, label="this plan")
-        ax.set(xlabel=literal(self.options.columns[1]), ylabel=DOWN, ylim=(0, None))
+        ax.set(xlabel=literal(self.options.columns[1]), ylabel=DOWN)
+        if 0 < 20 * share.min() < share.max():
+            ax.set_yscale("log")
+            ax.yaxis.set_major_formatter("{x:,g}")
+        else:
+            ax.set_ylim(bottom=0)
         ax.xaxis.set_major_formatter("{x:,.10g}")
         ax.legend()
         return ax
@@ -128,6 +133,8 @@ def recommend_system(
     }
     options = words.objectives(*np.array([(x.cost, x.unavailability) for x in rivals.values()]).T)
     options.insert(0, "plan", list(rivals))
+    if rivals["cheapest plan"] == rivals[idle]:
+        options = options[options["plan"] != "cheapest plan"].reset_index(drop=True)
     jobs = systems.work_list(equipment, best)
     plan, causes = words.plan(best, jobs), words.causes(best)
     return SystemAdvice(

@@ -94,13 +94,19 @@ class Words:
         return pd.DataFrame(columns | {"cost": jobs["cost"]})
 
     def causes(self, best: systems.Schedule) -> pd.DataFrame:
-        table, labels = systems.downtime_causes(self.equipment, best), self.equipment.tree.labels
-        names = []
+        """The events of one common-cause group are added up."""
+        table, tree = systems.downtime_causes(self.equipment, best), self.equipment.tree
+        common = {event for event, law in tree.models.items() if law.members[1:]}
+        names, keys = [], []
         for name, event in zip(table["component"], table["event"], strict=True):
-            cause = labels.get(event, event.removeprefix(f"{name}.")) or "stops for PM"
-            names.append(cause if name in ("", cause) else f"{name}: {cause}")
-        shares = [percent(x / (best.unavailability or 1)) for x in table["downtime"]]
-        return pd.DataFrame({"cause": names, DOWN: _hours(table["downtime"]), "share": shares})
+            cause = tree.labels.get(event, event.removeprefix(f"{name}.")) or "stops for PM"
+            names.append(cause if name in ("", cause) or event in common else f"{name}: {cause}")
+            keys.append("" if event in common else event)
+        down = table["downtime"].groupby([np.array(names), np.array(keys)], sort=False).sum()
+        down = down.sort_values(ascending=False, kind="stable")
+        shares = [percent(x / (best.unavailability or 1)) for x in down]
+        causes = [name for name, _ in down.index]
+        return pd.DataFrame({"cause": causes, DOWN: _hours(down), "share": shares})
 
     def trade_offs(self, front: systems.Front) -> pd.DataFrame:
         table = front.table
