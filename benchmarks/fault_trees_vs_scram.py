@@ -6,6 +6,7 @@ Times are of the processor, and include reading the file but not importing maint
 lists cut sets too. For the probability it is told to stop at those of one event, which is its
 quickest way to the exact value. It then ranks only the events in those, so for importance it runs
 in full where there are at most 200,000 cut sets; elsewhere its time is a lower bound, marked ">".
+"With importance" is without Fussell-Vesely, which SCRAM lacks; "by default" is `importance()`.
 """
 
 import json
@@ -80,9 +81,7 @@ def main(folder: Path) -> None:
         print(f"Skipped: this needs scram, and the Aralia trees in {folder}.")
         return
     warnings.filterwarnings("ignore", "Fussell-Vesely")
-    print(
-        "| Tree | Probability, s | SCRAM | With importance, s | SCRAM | With Fussell-Vesely too, s |"
-    )
+    print("| Tree | Probability, s | SCRAM | With importance, s | SCRAM | By default, s |")
     print("|---|---|---|---|---|---|")
     rows = [
         compare(listing.with_name(f"{name}.xml"), published)
