@@ -51,7 +51,7 @@ class SystemAdvice(Result):
         chosen = self.schedule.cost, YEAR * self.schedule.unavailability
         ax.plot(*chosen, "o", color="C1", markersize=9, label="this plan")
         ax.set(xlabel=literal(self.options.columns[1]), ylabel=DOWN)
-        if 0 < 20 * share.min() < share.max():
+        if _is_wide(share):
             ax.set_yscale("log")
             ax.yaxis.set_major_formatter("{x:,g}")
         else:
@@ -88,7 +88,7 @@ def recommend_system(
 ) -> SystemAdvice:
     """The PM plan with least downtime within a `budget`, or the cheapest within `max_downtime`.
 
-    With neither, it is the knee of the front: the plan farthest below the line between its ends.
+    With neither, it is the knee of the front as drawn: the farthest below the line of its ends.
 
     Parameters
     ----------
@@ -150,8 +150,15 @@ def recommend_system(
     )
 
 
+def _is_wide(share: np.ndarray | pd.Series) -> bool:
+    """Whether a front's downtimes are better compared as ratios, on a log scale."""
+    return 0 < 20 * share.min() < share.max()
+
+
 def _knee(front: systems.Front) -> systems.Schedule:
     """If plans tie, as the two ends do, the one with less downtime."""
     cost, share = front.table["cost"], front.table["unavailability"]
+    if _is_wide(share):
+        share = np.log(share)
     height = (cost - cost.min()) / (np.ptp(cost) or 1) + share / (np.ptp(share) or 1)
     return front.pick(budget=cost[height.round(9)[::-1].idxmin()])
