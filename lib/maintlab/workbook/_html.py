@@ -88,7 +88,7 @@ def notebook_page(node: Any, record: Mapping[str, Any], index: str = "index.html
 
 
 def index_page(records: Records, reports: Records, *, book: bool) -> str:
-    """The table of contents of an output folder: any book, the latest runs, and the kept reports."""
+    """The contents of an output folder: any book, the kept reports and the latest runs."""
     rows = []
     for name, record in records.items():
         statuses = [row["status"] for row in record["scores"]]
