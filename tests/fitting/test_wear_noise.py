@@ -102,6 +102,18 @@ def test_wear_that_speeds_up_is_named_and_shortens_the_lives():
     assert fit.simulate([12, 18])[0].mean(axis=0) == pytest.approx([24, 54], rel=0.1)
 
 
+def test_jumps_are_seldom_taken_for_a_change_of_pace_and_a_true_one_is_seldom_missed():
+    def named(means, shape, noise):
+        fits = []
+        for rng in np.random.default_rng(9).spawn(8):
+            true = wear(rng, np.tile(means, (8, 1)), shape)
+            fits.append(fitting.fit_wear(table(true + rng.normal(0, noise, true.shape))))
+        return sum(any("with age" in note for note in fit.notes) for fit in fits)
+
+    assert named(np.ones(8), 0.3, 0.2) <= 1
+    assert named(np.linspace(0.7, 2.5, 8), 30, 0.5) >= 7
+
+
 def test_unlike_units_are_named_and_each_keeps_its_pace():
     rng, paces = np.random.default_rng(5), np.array([1, 3, 9])
     true = wear(rng, np.outer(paces, np.ones(15)), shape=8)

@@ -151,7 +151,7 @@ class Posterior:
 
     def _over_bends(self, offset: float, low: float, high: float, odds: float) -> dict:
         """The cells of each clock, for a range of bends with these prior `odds` against none."""
-        straight, trust = logsumexp(self.straight.log_weight), 1 / self._overstatement()
+        straight, most = logsumexp(self.straight.log_weight), self._overstatement(self.straight)
 
         def cells_at(bends: np.ndarray) -> tuple[np.ndarray, dict[Clock, _Cells]]:
             density = odds / (_BEND_SPREAD * math.sqrt(2 * math.pi))
@@ -160,7 +160,8 @@ class Posterior:
                 clock = Clock.bent(bend, offset)
                 cells = grids[clock] = self._over_angles(clock)
                 own = logsumexp(cells.log_weight)
-                weights[j] += straight + trust * (own - straight)
+                # Under the straight clock a true bend looks like jumps, and would excuse itself.
+                weights[j] += straight + (own - straight) / min(most, self._overstatement(cells))
                 cells.log_weight += weights[j] - own
             return weights, grids
 
@@ -169,13 +170,13 @@ class Posterior:
             cells.log_weight += math.log(spacing)
         return grids
 
-    def _overstatement(self) -> float:
-        """How many times too strongly a normal likelihood speaks of a bend.
+    def _overstatement(self, cells: _Cells) -> float:
+        """How many times too strongly a normal likelihood speaks of a bend, at the best cell.
 
         It takes a few large steps for a change of pace, though gamma wear of a low shape has them
         anyway. This is the variance of its score over the information that it assumes.
         """
-        best = self.straight.ravel()[self.straight.log_weight.argmax()]
+        best = cells.ravel()[cells.log_weight.argmax()]
         wear = math.cos(best.angle) ** 2  # its share of a step's variance
         variance = wear * best.residual / (~self.data[2]).sum()
         shape = max(best.pace**2 / variance, 0.2)
