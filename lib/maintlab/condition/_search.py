@@ -138,7 +138,10 @@ def best_thresholds(
         read, bound = _from_optimal(priced, firsts, n, measure)
         starts = [*given, *read]
         best, converged = min(starts, key=loss, default=np.zeros(0)), True
-        if n <= _FEW or not starts or loss(best) > math.log(bound + 1e-300) + _NEGLIGIBLE_GAP:
+        if starts and loss(best) <= math.log(bound + 1e-300) + _NEGLIGIBLE_GAP:
+            if n <= _FEW:  # no other valley is worth finding, but the last digits are cheap
+                best = _descend(loss, restricted(best, family), family)
+        else:
             starts = [restricted(s, family) for s in [*starts, *_spaced(system, firsts, n, loss)]]
             if simulated or n > _FEW:
                 best, converged = _compass(loss, min(starts, key=loss), family)
