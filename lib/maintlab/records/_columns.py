@@ -53,6 +53,7 @@ DATE = Column(
         *("created", "date created", "created date", "erdat", "completion date", "completed on"),
         *("completed", "completed date", "actfinish", "actual finish", "closed", "date closed"),
         *("removed", "removal date", "date removed"),
+        *("reading date", "measurement date", "date measured", "survey date", "test date"),
     ),
 )
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 7 * 86_400}

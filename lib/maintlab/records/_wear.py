@@ -1,10 +1,12 @@
 """Reading wear readings: which unit had which level, and when."""
 
+import re
 from collections.abc import Mapping
 
 import pandas as pd
 
 from maintlab import tables
+from maintlab._warnings import a_few, warn
 from maintlab.records import _columns
 from maintlab.tables import Source
 
@@ -15,7 +17,22 @@ _LEVEL = tables.Column(
         *("value", "depth", "length", "loss", "condition", "x", "y"),
         *("thickness", "wall thickness", "wall", "tread depth", "capacity", "clearance"),
     ),
+    guesses=(
+        *("measured thickness", "actual thickness", "remaining thickness", "pad thickness"),
+        *("lining thickness", "wear depth", "crack depth", "state of health", "soh"),
+    ),
 )
+# Headers of columns that would change the answer, and what to do about each.
+_NOT_USED = {
+    r"limit|^tmin|^min(imum)?(req|allow|wall|thick)|failurelevel|retire|threshold": (
+        "one failure level holds for all units. Give each kind a file of its own, or give the "
+        "distance to the limit as the level"
+    ),
+    r"^(status|event|action|replaced|replacement|renewed)$": (
+        "a replacement counts only if the level jumps back. To mark another, give the later "
+        "readings a new unit name; and leave out units that are no longer in service"
+    ),
+}
 
 
 def read_wear(
@@ -43,6 +60,7 @@ def read_wear(
     options = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order}
     table, readings, name, dated = _columns.read(path, [_LEVEL], columns, options)
     readings["level"] = table.numbers("level")
+    _warn_of_surprises(table)
     if dated:
         first = readings.groupby("unit")["time"].min()
         length = _columns.seconds_in(time_unit)
@@ -61,8 +79,29 @@ def read_wear(
         i = int(again.argmax())
         same = (readings[["unit", "time"]] == readings.loc[i, ["unit", "time"]]).all(axis=1)
         reason = f"repeats row {table.rows[same.argmax()]}; a unit has one reading at a time"
+        if "unit" not in table and table.unused:
+            others = a_few([*map(repr, table.unused)])
+            reason += (
+                f". If one of {others} names the units, pass columns={{'unit': 'that header'}}"
+            )
         raise table.error(i, name, reason)
     readings.index = pd.Index(table.rows, name="row")
     readings = readings.iloc[_columns.order(readings["unit"], readings["time"])]
     readings.attrs = dict(about)
     return readings
+
+
+def _warn_of_surprises(table: tables.Table) -> None:
+    if table.text("level")[0].endswith("%"):
+        warn(
+            f"{table.source}: percentages in {table.headers['level']!r} were read as shares. "
+            "Give the failure level likewise, such as 0.8 for 80%."
+        )
+    others = table.others()
+    for header in others.headers:
+        for pattern, advice in _NOT_USED.items():
+            if (
+                re.search(pattern, tables.word(header))
+                and len({*others.text(header, blank=True)}) > 1
+            ):
+                warn(f"{table.source}: column {header!r} varies, and is not used: {advice}.")
