@@ -1,8 +1,10 @@
+import re
 from datetime import date
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import integrate, stats
 
 from maintlab import InputError, advice, condition, data_path, records, tables
 
@@ -142,3 +144,34 @@ def test_refusals(options, message):
 def test_bad_dates(options):
     with pytest.raises(InputError, match=next(iter(options))):
         advice.recommend_wear(LINERS, failure_level=6, **options)
+
+
+def test_without_a_rule_a_unit_close_to_the_level_is_still_seen_to_soon():
+    readings = pd.DataFrame({"time": range(4), "level": [3, 4.2, 6, 8.8]})
+    found = advice.recommend_wear(readings, failure_level=9)
+    assert found.lives["next_inspection"].iloc[0] < 0.2 and "is due" not in str(found)
+
+
+def test_replacing_by_age_is_named_if_inspections_cost_more_than_they_save():
+    readings, dear = fleet(30, 20), COSTS | {"inspection_cost": 600}
+    assert "no inspections" not in str(advice.recommend_wear(readings, failure_level=4, **COSTS))
+    found = advice.recommend_wear(readings, failure_level=10, **dear)
+    pattern = r"after (\d+) time units, with no inspections, would cost ([\d,]+) per 10 "
+    age, saving = (float(x.replace(",", "")) for x in re.search(pattern, str(found)).groups())
+    ages = np.linspace(1e-9, age, 200)
+    working = stats.gamma.cdf(10, found.fit.shape * ages, scale=1 / found.fit.rate)
+    exact = (6000 - 4000 * working[-1]) / integrate.trapezoid(working, ages)
+    assert found.cost_rate - saving / 10 == pytest.approx(exact, rel=0.03)
+
+
+def test_a_failure_too_dear_to_simulate_is_owned_up_to():
+    with pytest.warns(tables.InputWarning, match="too rare to simulate"):
+        advice.recommend_wear(fleet(8, 12), failure_level=10, pm_cost=1, failure_cost=1e5)
+
+
+def test_waits_between_dates_are_in_months_unless_a_unit_is_chosen():
+    free, days = (
+        advice.recommend_wear(LINERS, failure_level=6, longest_wait=30, time_unit=unit)
+        for unit in ("", "days")
+    )
+    assert "Inspect every 1 month." in str(free) and "Inspect every 30 days." in str(days)

@@ -21,6 +21,10 @@ _MEANWHILE = (
     "More readings, over a longer time, would settle it. Meanwhile inspect as often as now, and "
     "replace at the failure level or sooner."
 )
+_TOO_DEAR = (
+    "A failure is so dear that failures too rare to simulate would matter. The rule may not be "
+    "careful enough, and may cost more than stated."
+)
 _FEWEST_STEPS = 5
 # Periods in the life of a new unit: fewer make a coarse rule, and more a slow search.
 _FEWEST_PERIODS, _MOST_PERIODS = 12, 60
@@ -108,6 +112,8 @@ def recommend_wear(
     with collect_warnings() as notes:
         fit, doubt = _fit(table)
         gauge = _gauge(table, fit, failure_level, new_level)
+        if costs and costs.failure_cost > 1000 * (costs.pm_cost + costs.inspection_cost):
+            warn(_TOO_DEAR)
     for note in notes:
         warn(note)
     last = table.groupby("unit", sort=False)["level"].last()
@@ -134,6 +140,7 @@ def recommend_wear(
         verdict = "replace by wear" if plan.rule.limit < math.inf else "run to failure"
         options, own = plan.options, plan.options.loc[rules.RULE].to_dict()
         text, points = words.on_the_rule(plan.rule, plan.period, options)
+        points += words.without_inspections(*plan.by_age, own.get("cost_rate", 0))
         rule = words.rule(plan.rule, plan.period) if plan.inspects else rule
         comparison = words.comparison(options)
     else:
@@ -144,7 +151,7 @@ def recommend_wear(
         replace_at=own.get("replace_at", failure_level),
         cost_rate=own.get("cost_rate"),
         standard_error=own.get("standard_error"),
-        statement=words.answer(units, text, points),
+        statement=words.answer(units, text, points, sure=not doubt),
         basis=words.basis(table, fit, costs, spread, notes),
         statistics=words.statistics(fit, gap, own),
         units=units,
@@ -186,11 +193,13 @@ def _gauge(
         return gauge
     sign, way = (-1, "fall") if fit.falling else (1, "rise")
     least_worn = sign * (sign * levels).min()
-    if sign * (failed - (least_worn if new is None else new)) <= 0:
+    start = least_worn if new is None else new
+    if sign * (failed - start) <= 0:
         raise InputError(
-            f"the readings {way} with wear, from {least_worn if new is None else new:g} on, so "
-            f"failure_level must be {'below' if fit.falling else 'above'} that; got {failed:g}. If "
-            "every unit was past it from the start, give the reading of a new one as new_level"
+            f"the readings {way} with wear, from {start:g} on, so failure_level must be "
+            f"{'below' if fit.falling else 'above'} that; got {failed:g}. A cell such as 80% "
+            "counts as 0.8. If every unit was past the level from the start, give the reading of a "
+            "new one as new_level"
         )
     unlike = firsts.std() > 2 * fit.noise + 0.1 * gauge.margin
     if new is None and (unlike or sign * (failed - gauge.new) <= 0):
@@ -206,12 +215,16 @@ def _gauge(
 
 @dataclass(frozen=True)
 class _Plan:
-    """The rule, the length of its period, its rivals, and the median life of a new unit."""
+    """The rule, the length of its period, its rivals, and the median life of a new unit.
+
+    `by_age` is the best age of replacement with no inspections, and its cost rate.
+    """
 
     rule: rules.Rule
     period: float
     options: pd.DataFrame
     life: float
+    by_age: tuple[float, float]
 
     @property
     def inspects(self) -> bool:
@@ -231,7 +244,7 @@ def _plan(
     ages = gauge.margin / fit.mean_wear * np.geomspace(0.01, 100, 300)
     working = (fit.simulate(ages, seed=seed)[0] < gauge.margin).mean(axis=0)
     life, long_life = (ages[(working[:-1] > share).sum()] for share in (0.5, 0.005))
-    period = shortest or gap / math.ceil(max(_FEWEST_PERIODS * gap / life, gap / longest))
+    period = shortest or min(gap / math.ceil(_FEWEST_PERIODS * gap / life), longest)
     period *= max(min(math.ceil(life / period / _MOST_PERIODS), math.floor(longest / period)), 1)
     if not period < life < _MAX_WAITS * period:
         raise InputError(
@@ -242,11 +255,13 @@ def _plan(
     tuning, fresh = (
         rules.Lives(fit, gauge.margin, spread, period, periods, 2 * seed + i) for i in (0, 1)
     )
-    waits = rules.waits_up_to(min(longest / period, periods - 1))
+    most = max(min(math.floor(longest / period + 1e-9), periods - 1), 1)
+    waits, age, blind = [wait for wait in rules.WAITS if wait <= most], 0, math.inf
     if costs:
         costs = replace(costs, downtime_cost=costs.downtime_cost * period)
         usual = round(gap / period)
         found = rules.rivals(tuning, costs, waits, usual * (abs(usual * period / gap - 1) < 0.1))
+        age, blind = rules.by_age(fresh, costs, most)
     else:
         found = {rules.RULE: tuning.cautious(rules.RISK, waits)}
     hidden, rows = bool(costs and costs.downtime_cost), {}
@@ -260,7 +275,8 @@ def _plan(
             )
         row["interval"] = math.nan if rule.edges else rule.waits[0] * period * bool(looks)
         rows[name] = row | {"replace_at": gauge.reading(min(rule.limit, gauge.margin))}
-    return _Plan(found[rules.RULE], period, pd.DataFrame(rows).T.rename_axis("option"), life)
+    options = pd.DataFrame(rows).T.rename_axis("option")
+    return _Plan(found[rules.RULE], period, options, life, (age * period, blind / period))
 
 
 def _actions(
@@ -279,6 +295,7 @@ def _actions(
     due = np.zeros(len(wear), dtype=bool)
     if plan and plan.rule.limit < math.inf:
         due = (wear >= plan.rule.limit) | (lives["median"].to_numpy() < plan.period)
+    if "lower" in lives and (not plan or plan.rule.limit < math.inf):
         wait = np.minimum(wait, lives["lower"].to_numpy())
     left_alone = np.full(len(wear), plan is not None and not plan.inspects)
     cases = {PAST: wear >= gauge.margin, REPLACE: due, LEAVE: left_alone, OVERDUE: wait <= elapsed}

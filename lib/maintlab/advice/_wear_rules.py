@@ -11,7 +11,7 @@ next inspection, which finds it.
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,7 +26,8 @@ RULE, FIXED, AS_NOW, TO_FAILURE = (
 # Without costs, this share of the units that are about to fail may look fit to be left alone.
 RISK = 0.01
 _RISKS = (0.001, 0.003, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4)
-_WAITS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)
+# Round numbers of periods, so that a rule has few lines.
+WAITS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)
 _MOST_LIVES, _MOST_READINGS = 20_000, 4_000_000
 
 
@@ -96,11 +97,7 @@ class Lives:
     def follow(self, rule: Rule, hidden: bool) -> np.ndarray:
         """Rows of each life's planned replacements, failures, inspections, downtime and length."""
         inspections, stop = np.zeros(self.count), np.zeros(self.count, dtype=int)
-        left, now, read = (
-            np.arange(self.count),
-            np.zeros(self.count, dtype=int),
-            np.zeros(self.count),
-        )
+        left, now, read = np.arange(self.count), np.zeros_like(stop), np.zeros(self.count)
         looks = 0
         while len(left):
             now, looks = np.minimum(now + rule.wait(read), self.periods), looks + 1
@@ -136,11 +133,6 @@ class Lives:
         return around(rule, rule.limit, 0.01, 3)
 
 
-def waits_up_to(longest: float) -> list[int]:
-    """Round numbers of periods, so that a rule has few lines."""
-    return [wait for wait in _WAITS if wait <= max(longest * (1 + 1e-9), 1)]
-
-
 def rivals(lives: Lives, costs: Costs, waits: list[int], usual: int) -> dict[str, Rule]:
     """The best rule found of each kind. `usual` is today's wait, or 0 if that is no option."""
     unwatched = Rule(math.inf, (lives.periods,))
@@ -160,3 +152,10 @@ def rivals(lives: Lives, costs: Costs, waits: list[int], usual: int) -> dict[str
     if usual:
         rules[AS_NOW] = lives.cheapest([Rule(0, (usual,))], costs)
     return rules
+
+
+def by_age(lives: Lives, costs: Costs, oldest: int) -> tuple[int, float]:
+    """The best age up to `oldest` at which to replace a unit never inspected, and its cost rate."""
+    blind, ages = replace(costs, inspection_cost=0), range(1, oldest + 1)
+    rates = {age: lives.cost_rate(Rule(-math.inf, (age,)), blind)[0] for age in ages}
+    return min(rates.items(), key=lambda pair: pair[1])

@@ -55,6 +55,7 @@ class Calendar:
         self.unit = records.time_unit(readings, time_unit)
         self.last = readings.groupby("unit", sort=False)["time"].last()
         self.seconds = readings.attrs.get("seconds_per_unit", 0)  # 0 without dates
+        self.free_units = bool(self.seconds) and not time_unit
         self.elapsed = np.zeros(len(self.last))
         if self.seconds:
             self.origin = self.last.index.map(readings.attrs["first_seconds"]).to_numpy(float)
@@ -92,10 +93,17 @@ class Calendar:
         return f"{self.length(ahead)} after the last reading"
 
     def length(self, time: float) -> str:
-        whole = time >= 20 or math.isclose(time, round(time))
-        number = f"{time:,.0f}" if whole else rounded(time)
-        plural = number != "1" or len(self.unit) < 3  # as are "s" and "ms"
-        return f"{number} {self.unit if plural else self.unit.removesuffix('s')}"
+        """A time in words. With dates and no chosen unit, in years, months or weeks if whole."""
+        unit = self.unit
+        for name, seconds in {"years": _YEAR, "months": _YEAR / 12, "weeks": 7 * _DAY}.items():
+            count = time * self.seconds / seconds
+            if self.free_units and count > 0 and math.isclose(count, round(count), rel_tol=0.025):
+                time, unit = round(count), name
+                break
+        whole = time < 1000 and (time >= 20 or math.isclose(time, round(time)))
+        number = f"{time:.0f}" if whole else rounded(time)
+        plural = number != "1" or len(unit) < 3  # as are "s" and "ms"
+        return f"{number} {unit if plural else unit.removesuffix('s')}"
 
     def budget_span(self, life: float) -> tuple[float, str]:
         """A round time over which to quote costs, and its name."""

@@ -8,6 +8,7 @@ import pandas as pd
 
 from maintlab import fitting
 from maintlab._warnings import a_few
+from maintlab.advice._fleet import chance, short
 from maintlab.advice._statement import Statement, money, percent, rounded
 from maintlab.advice._wear_rules import AS_NOW, FIXED, RULE, TO_FAILURE, Costs, Rule
 from maintlab.advice._wear_scales import Calendar, Gauge
@@ -40,7 +41,7 @@ class Wording:
             ends = {"fails from": "lower", "fails around": "median", "fails by": "upper"}
             for label, column in [*ends.items()][: 3 if sure else 1]:
                 table[label] = when(lives[column].where(actions != PAST))
-            chances = [percent(min(chance, 0.99)) for chance in lives["chance_of_lasting"]]
+            chances = lives["chance_of_lasting"].map(chance)
             table[f"chance to last to {self.calendar.then(ahead)}"] = chances
         soon = lives.get("lower", -self.gauge.wear(last)) - self.calendar.elapsed
         due = lives["next_inspection"].fillna(0) - self.calendar.elapsed
@@ -59,16 +60,17 @@ class Wording:
         rates = {"cost_rate": f"cost {self.currency}".strip(), "failures": "failures"}
         rates["inspections"] = "inspections"
         table = (self.span * options[[c for c in rates if c in options]]).rename(columns=rates)
-        table = table.map(lambda x: float(f"{x:.3g}")).add_suffix(f" {self.per_span}")
+        table = table.apply(short).add_suffix(f" {self.per_span}")
         every = [self.calendar.length(x) if x > 0 else "" for x in options["interval"]]
         limits = self.gauge.rounded(options["replace_at"])
         return table.assign(**{"inspect every": every, "replace at": limits})
 
-    def answer(self, units: pd.DataFrame, text: str, points: list[str]) -> Statement:
+    def answer(self, units: pd.DataFrame, text: str, points: list[str], sure: bool) -> Statement:
         """The units to act on, then the `text` on the rule and further `points`."""
         named = {action: [*units.index[units["what to do"] == action]] for action in ACTIONS}
         due = named[PAST] + named[REPLACE]
-        lead = f"Replace {a_few(due, 12)} now." if due else "No unit is due for replacement."
+        lead = "No unit is due for replacement." if sure else "No unit reads as failed."
+        lead = f"Replace {a_few(due, 12)} now." if due else lead
         first = []
         if named[PAST]:
             first.append(f"Already past the failure level: {a_few(named[PAST], 12)}.")
@@ -87,10 +89,8 @@ class Wording:
         self, rule: Rule, period: float, options: pd.DataFrame
     ) -> tuple[str, list[str]]:
         """What the rule is, and how it compares."""
-        own, waits = (
-            options.loc[RULE],
-            rule.wait(np.array([0, np.nextafter(rule.limit, -math.inf)])),
-        )
+        own = options.loc[RULE]
+        waits = rule.wait(np.array([0, np.nextafter(rule.limit, -math.inf)]))
         first, last = (self.calendar.length(wait * period) for wait in waits)
         text = f"Inspect every {first}."
         if waits[0] > waits[1]:
@@ -99,12 +99,10 @@ class Wording:
             limit = self.gauge.text(rule.limit)
             text = f"Replace a unit at a reading of {limit} {self.beyond}. {text}"
         else:
-            text = (
-                f"Replacing a unit before it fails does not pay. {text if own['interval'] else ''}"
-            )
+            looks = text if own["interval"] else ""
+            text = f"Replacing by readings does not pay: run each unit to failure. {looks}"
         if "cost_rate" not in options:
-            share = own["failures"] / own["replacements"]
-            failing = f"about {percent(share)}" if share >= 0.01 else "under 1%"
+            failing = chance(own["failures"] / own["replacements"])
             return text, [
                 f"Under this rule {failing} of units would fail first. It is set by risk alone: "
                 "give pm_cost, failure_cost and inspection_cost for the cheapest rule."
@@ -113,6 +111,16 @@ class Wording:
         rivals = [name for name in (AS_NOW, FIXED, TO_FAILURE) if name in options.index]
         others = [name for name in rivals if not options.loc[name].equals(own)]
         return text, [self._against(own, name, options.loc[name]) for name in others]
+
+    def without_inspections(self, age: float, cost_rate: float, own: float) -> list[str]:
+        """A point on replacing by age alone, if that is clearly cheaper than the rule's `own`."""
+        if not cost_rate < 0.97 * own:
+            return []
+        return [
+            f"Replacing each unit after {self.calendar.length(age)}, with no inspections, would "
+            f"cost {self._sum(own - cost_rate)} less than the rule. But nothing would then warn "
+            "you if the wear changed."
+        ]
 
     def _against(self, own: pd.Series, name: str, rival: pd.Series) -> str:
         every = self.calendar.length(rival["interval"])
@@ -157,8 +165,9 @@ class Wording:
             text += (
                 f" A planned replacement costs {pm}, a failure {failure} and an inspection {look}."
             )
+            each = calendar.length(1).removeprefix("1 ")
             text += (
-                f" A failure lasts until the next inspection, at {down} per unit of time."
+                f" A failure lasts until the next inspection, at {down} per {each}."
                 if costs.downtime_cost
                 else " A failure shows itself and is put right at once."
             )
