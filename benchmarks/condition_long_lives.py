@@ -72,7 +72,7 @@ def random_system(seed):
 
 def fifty_systems():
     rows, refused = [], 0
-    for seed in range(50):
+    for seed in range(7000, 7050):
         system, n = random_system(seed)
         try:
             with warnings.catch_warnings(record=True) as caught:

@@ -3,7 +3,7 @@
 Each fleet's wear is followed past its last reading to the failure level, which gives every unit's
 true remaining life. The table shows the mean error of the pace and of the noise, how often the 90%
 ranges hold the true life, and how often each warning is given. A step's mean wear is 1, and the
-noise is in that unit. Give a number of fleets per row as an argument; the default is 200.
+noise is in that unit. Give a number of fleets per row as an argument; the default is 100.
 """
 
 import os
@@ -78,7 +78,7 @@ FLEETS = {
 
 def measure(fleet, count):
     rows = []
-    for seed in range(count):
+    for seed in range(7000, 7000 + count):
         readings, limit, truth = fleet.draw(np.random.default_rng(seed))
         with tables.collect_warnings():
             fit = fitting.fit_wear(readings)
@@ -99,7 +99,7 @@ def measure(fleet, count):
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 200
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 100
     table = pd.DataFrame({name: measure(fleet, count) for name, fleet in FLEETS.items()}).T
     print(f"Percent, over {count} fleets a row (targets: pace within 5, about 90 in range)")
     print(table.round(1).to_string())

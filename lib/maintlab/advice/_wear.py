@@ -106,7 +106,8 @@ def recommend_wear(
     costs = None
     if pm_cost is not None or failure_cost is not None:
         costs = rules.Costs(pm_cost, failure_cost, inspection_cost, downtime_cost)  # type: ignore[arg-type]
-    calendar, gap = Calendar(table, today, time_unit), _usual_gap(table)
+    gap = _usual_gap(table)
+    calendar = Calendar(table, today, time_unit, gap)
     ahead = 4 * gap if horizon in (None, "") else calendar.ahead(horizon)
 
     with collect_warnings() as notes:
@@ -209,7 +210,7 @@ def _gauge(
             f"one to read {least_worn:g}, the best reading seen; if it does not, give new_level."
         )
     if (seen := gauge.wear(levels).max() / gauge.margin) < 1:
-        warn(f"{_BEYOND} The most worn is {seen:.0%} of the way there." if seen > 0 else _BEYOND)
+        warn(f"{_BEYOND} The worst is {seen:.0%} of the way there." if seen > 0 else _BEYOND)
     return gauge
 
 

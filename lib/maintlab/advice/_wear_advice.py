@@ -110,7 +110,8 @@ class WearAdvice(Result):
         ax.set_yticks(rows, [literal(name) for name in lives.index])
         ax.set(ylim=(len(lives) - 0.5, -0.5), title="When each unit reaches the failure level")
         ax.set_xlabel(f"Time after the unit's last reading ({literal(self._time_unit)})")
-        ax.legend()
+        ax.set_xlim(left=0)
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
         return ax
 
     def __str__(self) -> str:

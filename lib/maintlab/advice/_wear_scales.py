@@ -51,7 +51,8 @@ class Calendar:
     Without dates, each unit may have a meter of its own, so its present is its last reading.
     """
 
-    def __init__(self, readings: pd.DataFrame, today: Any, time_unit: str) -> None:
+    def __init__(self, readings: pd.DataFrame, today: Any, time_unit: str, gap: float) -> None:
+        self.digits = 1 - math.floor(math.log10(gap))  # two of the usual gap between readings
         self.unit = records.time_unit(readings, time_unit)
         self.last = readings.groupby("unit", sort=False)["time"].last()
         self.seconds = readings.attrs.get("seconds_per_unit", 0)  # 0 without dates
@@ -83,8 +84,8 @@ class Calendar:
         moments = self.last.to_numpy() + np.asarray(times)
         if self.seconds:
             return [self._date(x) for x in self.origin + self.seconds * moments]
-        digits = 3 - math.floor(math.log10(self.last.max() or 1))
-        return [round(x, digits) if math.isfinite(x) else None for x in moments.tolist()]
+        moments = np.where(np.equal(times, 0), moments, moments.round(self.digits))
+        return [x if math.isfinite(x) else None for x in moments.tolist()]
 
     def then(self, ahead: float) -> str:
         """The moment so long from now, in words."""

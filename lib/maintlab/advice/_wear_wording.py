@@ -80,7 +80,7 @@ class Wording:
             dates = units.loc[named[INSPECT], "inspect by"]
             moment = dates.iloc[0]
             if not self.calendar.seconds:
-                moment = f"{moment:,.10g} {self.calendar.unit}"
+                moment = f"{moment:,.10g} {self.calendar.unit}, counted as in the file"
             soonest = a_few([*dates.index[dates == dates.iloc[0]]])
             first.append(f"The next inspection is of {soonest}, by {moment}.")
         return Statement(lead, text, [*first, *points])
