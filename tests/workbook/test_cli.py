@@ -187,7 +187,8 @@ def test_init_copies_and_never_overwrites(maintlab, tmp_path):
     teacher, student = (_notebook.find([str(tmp_path / who)]) for who in ("teacher", "student"))
     assert [n.node() for n in teacher] == [n.node() for n in _notebook.find([])]
     for copy in student:
-        assert "<summary>Solution" not in copy.text and '"exercise"' in copy.text
+        assert "<summary>Solution" not in copy.text
+        assert '"exercise"' in copy.text or _notebook.is_report(copy.node())
         nbformat.validate(copy.node())
     assert (tmp_path / "student/data/alaswad2012/table_2_6.csv").exists()
     before = snapshot(tmp_path)
