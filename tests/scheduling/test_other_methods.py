@@ -11,7 +11,7 @@ from tqdm import tqdm
 from maintlab import InputError, scheduling
 from maintlab.papers import lutfullaev2015
 from maintlab.papers.alaswad2012 import chapter3
-from maintlab.scheduling import _comparisons, _genetic, _solve
+from maintlab.scheduling import _comparisons, _fitness, _genetic, _solve
 
 
 def best_of(schedules, question):
@@ -67,9 +67,12 @@ def test_the_ga_is_seeded_and_keeps_its_best(encoding):
 
 
 def test_the_operators_do_what_the_thesis_says():
-    rng, children = np.random.default_rng(1), np.zeros((500, 6), dtype=np.int8)
-    _genetic._cross(children, children + 2, rng)
-    assert {tuple(row) for row in children} == {(0,) * k + (2,) * (6 - k) for k in range(1, 6)}
+    genes = np.array([[0, 0, 0], [0, 2, 0], *[[9, 9, 9]] * 3], dtype=np.int8)
+    parents, mates, cuts = np.array([0, 0, 1]), np.array([1, 1]), np.array([1, 2], dtype=np.int32)
+    differs = _fitness.breed(genes, parents, mates, cuts, genes[:1] + 1, np.array([2, 3, 4]))
+    assert genes[2:].tolist() == [[0, 2, 0], [0, 0, 0], [1, 1, 1]]
+    assert differs.tolist() == [True, False, True]
+    rng, children = np.random.default_rng(1), np.tile(genes[1], (500, 1))
     parents = children.copy()
     _genetic._change_a_gene(children, 3, rng)
     assert ((children != parents).sum(axis=1) == 1).all()

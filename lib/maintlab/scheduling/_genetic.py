@@ -11,7 +11,6 @@ shutdown, and each component's best actions for those shutdowns follow by dynami
 of its mutations move a shutdown by one period. Periods that allow no shutdown have no genes.
 """
 
-import functools
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -26,6 +25,7 @@ from maintlab.scheduling._model import Problem, ageing, prices, warn_of_slips
 
 _MAX_GENES = 50_000_000  # in a population
 _REMEMBERED = 200_000  # sets of shutdowns whose cost is kept
+_STAGES = 100_000  # stops times components in one kernel call, so that an interrupt is soon seen
 
 
 @dataclass(frozen=True)
@@ -78,32 +78,30 @@ def genetic_algorithm(
     values, mutate = (3, _change_a_gene) if by_action else (2, _change_or_move)
     cost_of, decode = (_action_coding if by_action else _shutdown_coding)(goal)
 
-    genes = rng.integers(values, size=(population, length), dtype=np.int8)
-    costs = cost_of(genes)
-    history = np.full(generations + 1, costs.min())
+    from maintlab.scheduling._fitness import breed
+
+    # Survivors stay where they are, and children take the rows of those that did not survive.
+    genes, costs = np.empty((2 * population, length), np.int8), np.empty(2 * population)
+    alive, spare = np.arange(2 * population).reshape(2, -1)
+    genes[alive] = rng.integers(values, size=(population, length), dtype=np.int8)
+    costs[alive] = cost_of(genes[alive])
+    history = np.full(generations + 1, costs[alive].min())
     steps = range(1, generations + 1 if length else 0)
     for generation in progress("Evolving", unit=" generations", over=steps):
-        parents = rng.integers(population, size=population)
-        children = genes[parents]
-        mates = genes[rng.integers(population, size=crossed)]
-        _cross(children[:crossed], mates, rng)
-        mutate(children[crossed:], values, rng)
-        new = np.flatnonzero((children != genes[parents]).any(axis=1))
-        costs = np.append(costs, costs[parents])
-        costs[population + new] = cost_of(children[new])
-        fittest = np.argsort(costs, kind="stable")[:population]
-        genes, costs = np.concatenate([genes, children])[fittest], costs[fittest]
-        history[generation] = costs[0]
-    best = schedule(problem, decode(genes[costs.argmin()]))
+        parents = alive[rng.integers(population, size=population)]
+        mates = alive[rng.integers(population, size=crossed)]
+        cuts = rng.integers(1, max(length, 2), size=crossed, dtype=np.int32)
+        mutants = genes[parents[crossed:]]
+        mutate(mutants, values, rng)
+        new = spare[breed(genes, parents, mates, cuts, mutants, spare)]
+        costs[spare] = costs[parents]
+        costs[new] = cost_of(genes.take(new, axis=0))
+        everyone = np.concatenate([alive, spare])
+        alive, spare = everyone[costs[everyone].argsort(kind="stable")].reshape(2, -1)
+        history[generation] = costs[alive[0]]
+    best = schedule(problem, decode(genes[alive[costs[alive].argmin()]]))
     settled = int(np.argmax(history <= history[-1] * (1 + 1e-12)))
     return Evolution(**vars(best), history=history, last_improvement=settled)
-
-
-def _cross(children: np.ndarray, mates: np.ndarray, rng: np.random.Generator) -> None:
-    """Give each child its mate's genes from a random position on."""
-    length = children.shape[1]
-    cuts = rng.integers(1, max(length, 2), size=(len(children), 1), dtype=np.int32)
-    children += (mates - children) * (np.arange(length, dtype=np.int32) >= cuts)
 
 
 def _change_a_gene(children: np.ndarray, values: int, rng: np.random.Generator) -> None:
@@ -150,25 +148,34 @@ def _action_coding(goal: Goal) -> _Coding:
 
 def _shutdown_coding(goal: Goal) -> _Coding:
     """A chromosome pays for each of its shutdowns, used or not."""
-    from maintlab.scheduling._exact._labels import cheapest_plans
+    from maintlab.scheduling._exact._labels import cheapest_for_sets
 
-    chosen = np.ones(len(goal.stops), dtype=bool)
+    known: dict[bytes, float] = {}
+    step = 1 + _STAGES // (len(goal.stops) * len(goal.problem.components))
 
-    def best_for(genes: np.ndarray) -> tuple[float, np.ndarray]:
-        chosen[1:-1] = genes
-        stops = goal.stops[chosen]
-        actions = np.empty((len(goal.wearing), len(stops) - 2), dtype=np.int8)
-        counts = np.zeros(goal.objective.shape)
-        cheapest_plans(stops, goal.ageing, goal.objective, np.zeros(actions.shape), actions, counts)
-        return np.vdot(counts, goal.objective) + goal.offset(0.0, stops), actions
+    def best_for(genes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each chromosome's cost, and the actions of the last at its shutdowns."""
+        chosen = np.ones((len(genes), len(goal.stops)), dtype=bool)
+        chosen[:, 1:-1] = genes
+        counts = np.zeros((len(genes), *goal.objective.shape))
+        actions = cheapest_for_sets(goal.stops, chosen, goal.ageing, goal.objective, counts)
+        own = np.array([np.vdot(each, goal.objective) for each in counts])
+        shutdowns = (chosen * goal.shutdown[goal.stops, 0]).cumsum(axis=1)[:, -1]
+        return own + (goal.constant[0] + shutdowns), actions
 
-    @functools.lru_cache(_REMEMBERED)
-    def cost(genes: bytes) -> float:
-        return best_for(np.frombuffer(genes, dtype=np.int8))[0]
+    def cost_of(genes: np.ndarray) -> np.ndarray:
+        if len(known) > _REMEMBERED:
+            known.clear()
+        keys = [row.tobytes() for row in genes]
+        unknown = list({key: row for row, key in enumerate(keys) if key not in known}.values())
+        for start in range(0, len(unknown), step):
+            rows = unknown[start : start + step]
+            known.update(zip([keys[row] for row in rows], best_for(genes[rows])[0], strict=True))
+        return np.array([known[key] for key in keys])
 
     def decode(genes: np.ndarray) -> np.ndarray:
         actions = goal.everywhere(0)
-        actions[:, goal.stops[1:-1][genes > 0] - 1] = best_for(genes)[1]
+        actions[:, goal.stops[1:-1][genes > 0] - 1] = best_for(genes[None])[1]
         return codes(goal.schedule(actions).plan)
 
-    return lambda genes: np.array([cost(row.tobytes()) for row in genes]), decode
+    return cost_of, decode

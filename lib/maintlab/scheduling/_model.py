@@ -143,13 +143,14 @@ class Problem:
     def notes(self) -> list[str]:
         """Signs that the periods do not suit the lifetimes, such as a slip in the unit of time."""
         notes, parts, length = [], self.components, self.period_length
-        if frail := [part.name for part in parts if part.lifetime.scale < length]:
+        few = min(self.periods / 12, 1)  # a plan of a few periods is coarse or short on purpose
+        if frail := [part.name for part in parts if part.lifetime.scale < few * length]:
             others = f" (likewise {a_few(frail[1:])})" if frail[1:] else ""
             notes.append(
                 f"{frail[0]} usually fails within one period{others}. Was a rate typed as a "
                 "scale, or is a period too long?"
             )
-        horizon = max(self.periods, 12) * length  # a plan of a few periods is short on purpose
+        horizon = self.periods * length / few
         if min(part.lifetime.scale - part.age for part in parts) > 10 * horizon:
             notes.append(
                 "All lives are far longer than the plan. Is period_length in their unit of time?"

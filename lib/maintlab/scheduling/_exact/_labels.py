@@ -168,6 +168,19 @@ def cheapest_plans(
 
 
 @_kernel
+def cheapest_for_sets(
+    stops: ndarray, chosen: ndarray, ageing: ndarray, rates: ndarray, counts: ndarray
+) -> ndarray:
+    """Fill in the `counts` for the stops that each row of `chosen` marks; return the last plans."""
+    actions = np.empty((0, 0), np.int8)
+    for row in range(len(chosen)):
+        own = stops[chosen[row]]
+        actions = np.empty((len(ageing), len(own) - 2), np.int8)
+        cheapest_plans(own, ageing, rates, np.zeros(actions.shape), actions, counts[row])
+    return actions
+
+
+@_kernel
 def update_duals(
     node: int,
     time: ndarray,
