@@ -34,6 +34,20 @@ def test_dates_work_and_spending_agree_with_the_plan():
         advice.recommend_plan(dataclasses.replace(PROBLEM, shutdown_cost=5), calendar=calendar)
 
 
+@pytest.mark.parametrize(
+    ("period", "length", "lives"),
+    [("week", 1, "21 days to 28 days"), ("week", 0.1, "6.9 months to 9.2 months")],
+)
+def test_a_dated_plan_shows_how_the_lives_were_read(period, length, lives):
+    calendar = scheduling.make_calendar(6, shutdown_cost=COSTS, start="2027-01-01", period=period)
+    problem = dataclasses.replace(PROBLEM, period_length=length)
+    found = advice.recommend_plan(problem, calendar=calendar)
+    assert f"last about {lives} " in found.statement.points[-1]
+    for kind, first in (("schedule", 1), ("costs", 1), ("ages", length)):
+        ax = found.plot(kind=kind)
+        assert (ax.get_xticks()[0], ax.get_xlabel()) == (first, "Date")
+
+
 def renewals(part, work, steps=200):
     """Expected failures with renewal, from the distribution of age in small steps of time."""
     ages, chances, failures = np.array([part.age]), np.ones(1), 0.0

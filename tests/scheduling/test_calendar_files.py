@@ -60,6 +60,24 @@ def test_a_calendar_as_people_save_it(write):
     assert calendar["note"].tolist() == ["10 days", "", "2 weeks", "", "", ""]
 
 
+def test_only_a_shutdown_that_can_happen_takes_the_date_of_its_row(write):
+    calendar = half_year(write("date,cost", "2027-02-01,forbidden", "2027-06-10,free"))
+    assert calendar["shutdown_cost"].tolist() == [5, INF, 5, 5, 5, 0]
+    assert days(calendar) == days(half_year(None))
+
+
+def test_a_spreadsheets_serial_dates(write):
+    calendar = half_year(write("from,to,cost", "46489,46500,0"))
+    assert (days(calendar)[3], calendar["shutdown_cost"][4]) == ("04-12", 0)
+
+
+def test_columns_that_would_change_the_answer_are_told(write):
+    with pytest.warns(InputWarning, match="no column 'to'.*'weeks'"):
+        half_year(write("from,weeks,cost", "2027-02-01,10,forbidden"))
+    with pytest.warns(InputWarning, match="'Qty' was not used"):
+        scheduling.read_components(write(f"{PARTS},Qty", "A,2,9,0.5,9,1,2,4"))
+
+
 def test_periods_by_number_need_no_start():
     table = pd.DataFrame({"period": [2, 4], "to": [None, 9], "shutdown_cost": [0, INF]})
     calendar = half_year(table, start=None)

@@ -176,7 +176,7 @@ def _statement(
     def loss(cases: pd.DataFrame) -> str:
         name = cases["regret"].idxmax()
         cost, found = cases.loc[name][["cost", "regret"]]
-        text = f"{sum_of(found)}, {found / (cost or 1):.1%} of its cost then ({name})"
+        text = f"{sum_of(found)}, {found / (cost or 1):.1%} of the plan's cost then ({name})"
         if (most := cases["regret at most"].max()) > found + 1e-6 * cost:
             text += f", or up to {sum_of(most)}, as time ran out before a proof"
         return text if most else "nothing"
@@ -184,11 +184,11 @@ def _statement(
     shape, scale, cost = (f"{100 * errors[k]:.3g}%" for k in ("shape", "scale", "work cost"))
     lead = f"If shapes are off by {shape}, scales by {scale} or costs by {cost},"
     text = (
-        "the largest loss to a plan made with hindsight, in the cases tried, is "
+        "the most that planning with hindsight would save, in the cases tried, is "
         f"{loss(regret.iloc[:-2])}. With all of them off at once it is {loss(regret.iloc[-2:])}."
     )
     low, high = regret["cost"].min(), regret["cost"].max()
-    points = [f"Its own expected cost ranges from {sum_of(low)} to {sum_of(high)} in these cases."]
+    points = [f"The plan's cost ranges from {sum_of(low)} to {sum_of(high)} in these cases."]
     if advice.budget is not None and (over := (regret["cost"] > advice.budget).sum()):
         points.append(f"It exceeds the budget in {over} of the {len(regret)} cases.")
     if under := (np.exp(-regret["failures"]) < (advice.min_reliability or 0) * (1 - 1e-9)).sum():
@@ -198,7 +198,7 @@ def _statement(
         worst = [
             f"{r['component']} ({r['error']}: {sum_of(r['regret'])})" for _, r in telling.iterrows()
         ]
-        points.append(f"The single inputs whose error loses most are those of {a_few(worst)}.")
+        points.append(f"Check these inputs first, as their errors lose most: {a_few(worst)}.")
     return Statement(lead, text, [*points, _if_replaced(advice)])
 
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from maintlab.advice._plans import PlanAdvice
 
 CURRENT, IDLE, FIXED = "current intervals", "doing nothing", "best fixed interval"
+_DAYS = {"years": 365.25, "months": 30.44, "days": 1}
 _ASSUMPTIONS = (
     "Components fail independently, and any failure counts against the plant. A failed one is "
     "repaired at its failure cost and stays as old as it was.",
@@ -49,7 +50,25 @@ def answer(advice: "PlanAdvice") -> Statement:
     if FIXED not in advice.alternatives:
         limit = "meets the floor" if advice.budget is None else "stays within the budget"
         points.append(f"No plan with a fixed interval {limit}.")
+    if "date" in advice.calendar and best.problem.periods > 1:
+        points.append(_lives(advice))
     return Statement(lead, text, points)
+
+
+def _lives(advice: "PlanAdvice") -> str:
+    """The scales on the calendar, where a planner can see that days were read as months."""
+    problem = advice.best.problem
+    days = advice.calendar["date"].diff().dt.days.mean() / problem.period_length
+    lives = [days * part.lifetime.scale for part in problem.components]
+    spans = []
+    for life in (min(lives), max(lives)):
+        unit = next((unit for unit, size in _DAYS.items() if life >= 2 * size), "days")
+        spans.append(f"{float(f'{life / _DAYS[unit]:.2g}'):,g} {unit}")
+    return (
+        f"On this calendar, components last about {' to '.join(dict.fromkeys(spans))} without "
+        "work. If they do not, the dates are wrong: set period_length to one period's running "
+        "time in the unit of the scales."
+    )
 
 
 def basis(advice: "PlanAdvice", source: str, period: str, notes: Sequence[str]) -> Statement:

@@ -114,12 +114,14 @@ class PlanAdvice(Result):
             table.insert(0, "date", self.calendar["date"].reindex(table["after period"]).to_numpy())
         return table
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the best plan, with dates if there are any."""
-        ax = scheduling.plots.schedule(self.best, ax=ax)
+    def plot(self, ax: Axes | None = None, *, kind: str = "schedule") -> Axes:
+        """Draw the best plan's "schedule", "ages" or "costs", with dates if there are any."""
+        _checks.one_of("kind", kind, ("schedule", "ages", "costs"))
+        ax = getattr(scheduling.plots, kind)(self.best, ax=ax)
         if "date" in self.calendar:
             dates = self.calendar["date"].iloc[:: -(-len(self.calendar) // 6)]
-            ax.set_xticks(dates.index, [f"{date.day} {date:%b %Y}" for date in dates])
+            places = dates.index * (self.best.problem.period_length if kind == "ages" else 1)
+            ax.set_xticks(places, [f"{date.day} {date:%b %Y}" for date in dates])
             ax.set_xlabel("Date")
         return ax
 

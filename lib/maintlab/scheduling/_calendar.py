@@ -17,11 +17,12 @@ from maintlab.tables import Column, Source
 
 _COLUMNS = [
     Column("from", ("start", "from date", "start date", "first day", "date"), ("period",)),
-    Column("to", ("end", "until", "to date", "end date", "last day"), required=False),
+    Column("to", ("end", "finish", "until", "to date", "end date", "last day"), required=False),
     Column("shutdown_cost", ("cost", "cost of a shutdown", "cost of shutdown")),
     Column("note", ("reason", "comment", "name", "description"), required=False, label=True),
 ]
 _WORDS = {"free": 0.0} | dict.fromkeys(("forbidden", "inf", "infinite", "infinity"), math.inf)
+_LEAST_SERIAL = 20_000  # larger numbers are a spreadsheet's dates, from 1954 on
 _STEPS = {
     "day": pd.DateOffset(days=1),
     "week": pd.DateOffset(days=7),
@@ -110,7 +111,12 @@ def _enter(
     table: tables.Table, costs: list[float], calendar: pd.DataFrame, ends: pd.DatetimeIndex | None
 ) -> None:
     """Write the file's rows into the calendar. Where they overlap, the later one holds."""
-    dated = table.holds_dates("from")
+    dated = table.holds_dates("from") or table.numbers("from").min() > _LEAST_SERIAL
+    if "to" not in table and table.unused:
+        warn(
+            f"{table.source} has no column 'to', so each row is one day or period. "
+            f"Not used: {a_few([*map(repr, table.unused)])}."
+        )
     if dated and ends is None:
         raise InputError(f"{table.source} has dates, so give start, the first day of the plan")
     edges = ends if dated and ends is not None else pd.RangeIndex(len(calendar) + 1)
@@ -127,7 +133,8 @@ def _enter(
         rows = np.flatnonzero((edges[1:] >= first) & (edges[1:] <= last))
         if not len(rows):
             rows = np.array([edges[1:].searchsorted(first)])
-            calendar.loc[rows + 1, "date"] = max(first, edges[0] + pd.Timedelta(days=1))
+            if cost < math.inf and rows[0] + 1 < len(calendar):  # or no shutdown needs the date
+                calendar.loc[rows + 1, "date"] = max(first, edges[0] + pd.Timedelta(days=1))
         elif ends is not None:
             calendar.loc[rows + 1, "date"] = ends[rows + 1]
         if (entered & (calendar["shutdown_cost"] != cost)).iloc[rows].any():

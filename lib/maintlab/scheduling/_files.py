@@ -58,6 +58,7 @@ _COLUMNS = [
         required=False,
     ),
 ]
+_COUNT = re.compile(r"(?i)(count|quantity|qty\.?|number installed|pieces|pcs)")
 _WORK = {"M": "maintain", "R": "replace"}
 
 
@@ -93,7 +94,8 @@ def read_components(
     if time_unit and stated and stated.rstrip("s") != time_unit.strip().lower().rstrip("s"):
         raise InputError(
             f"{table.source}: {table.headers['scale']!r} is in {stated}, but the unit of time is "
-            f"{time_unit!r}. Set period_length to the {stated} in one period"
+            f"{time_unit!r}. Set period_length to the {stated} in one period. Running all the "
+            "time, a month has 30.44 days or 730 hours, and a week 168 hours"
         )
     table.check_one_unit(*COSTS)
     aged = [repr(header) for header in table.unused if re.search(r"(?i)(\b|_)age(\b|_)", header)]
@@ -101,6 +103,11 @@ def read_components(
         warn(
             f"{table.source}: all components were taken as new. If {a_few(aged)} is their age, "
             f"pass columns={{'age': {aged[0]}}}."
+        )
+    if counts := [repr(header) for header in table.unused if _COUNT.fullmatch(header.strip())]:
+        warn(
+            f"{table.source}: {counts[0]} was not used, and each row is one component. For n "
+            "alike, give each a row, or multiply the row's three costs by n."
         )
     lifetimes = _lifetimes(table, columns or {})
     factors = table.numbers("age_factor", at_least=0, at_most=1)

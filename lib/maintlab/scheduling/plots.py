@@ -123,6 +123,7 @@ def costs(result: Schedule, *, ax: Axes | None = None) -> Axes:
         }
         ax.bar(table.index, table[kind], bottom=below, label=str(kind).capitalize(), **style)
         below = below + table[kind].to_numpy()
+    ax.yaxis.set_major_formatter("{x:,.10g}")
     ax.set(xlabel="Period", ylabel="Expected cost per period", ylim=(0, 1.05 * below.max() or 1))
     ax.locator_params(axis="x", integer=True)
     _legend_below(ax)
