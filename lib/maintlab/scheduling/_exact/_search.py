@@ -165,7 +165,9 @@ class Search:
         network = on_calendar(self.goal.stops, self.goal.free_stops)
         # On a short horizon with a shutdown in most periods, most arcs close at once anyway.
         crowded = len(self.goal.stops) < min(2 * len(self.incumbent.stops), 64)
-        if not crowded and len(network.head) * len(self.goal.wearing) >= _MANY_DUALS:
+        # A calendar leaves fewer arcs, but makes the price of evenly spaced shutdowns no better.
+        arcs = math.comb(self.periods + 1, 2) if self.goal.limited else len(network.head)
+        if not crowded and arcs * len(self.goal.wearing) >= _MANY_DUALS:
             duals, whole.price = first_duals(self.incumbent, whole.price)
             whole.duals = duals.take(network.time[network.head], axis=1)
             self._branch(whole, self._relax(whole, network, 4))
