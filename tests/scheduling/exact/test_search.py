@@ -86,6 +86,19 @@ def test_the_start_for_large_networks_leads_to_the_same_optimum(seed, monkeypatc
     assert calls
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_local_search_drops_needless_shutdowns_and_keeps_to_the_calendar(seed, random_problem):
+    costs = [30] * 7 + [0, math.inf, math.inf] + [30] * 6
+    problem = dataclasses.replace(random_problem(seed, 4, 16, awkward=0), shutdown_cost=costs)
+    floor = scheduling.solve(problem).reliability ** 0.9
+    goal = Goal(problem, floor)
+    incumbent = Incumbent(goal, goal.everywhere(2), lambda: None)
+    incumbent.recount_shutdowns(incumbent.reference_price)
+    found, best = goal.schedule(incumbent.best[1]), scheduling.solve(problem, floor)
+    assert found.reliability >= floor and found.cost == pytest.approx(incumbent.objective)
+    assert abs(len(found.shutdowns) - len(best.shutdowns)) <= 1
+
+
 def test_branching_alone_agrees_with_dynamic_programming(monkeypatch):
     problem = lutfullaev2015.problem()
     usual = scheduling.solve(problem, 0.7)

@@ -15,7 +15,8 @@ shutdowns tie the components together, and the bounds relax both.
    common path costs what it did, and the sum of the components' optima is a lower bound. Backward
    dynamic programming over node and age tabulates each one's cost to go. Dual ascent raises the
    bound, and arcs through which nothing can beat the *incumbent*, the best known plan, are closed.
-   On a large network the ascent starts from duals and a price that `_subgradient` finds.
+   On a large network the ascent starts from duals and a price that `_subgradient` finds, and from
+   an incumbent that a local search has improved by moving, dropping and adding shutdowns.
 4. **Labels** (`_labels`). As in resource-constrained shortest paths, a label is one component's
    partial plan, with its exact age and cost. Labels go forward, and dominated ones are dropped.
 5. **Branching** (`_branch`). A branch is a partial path that all components share. Its bound adds,

@@ -14,6 +14,7 @@ from maintlab.scheduling._goal import TOLERANCE, Goal, Tick
 _STAGES = 20_000
 # The load's priced value is kept within this factor of the objective, lest it drown its digits.
 _MAX_WEIGHT = 1e5
+_TRIES = 3  # the most promising shutdowns to drop, and to add, in one round
 
 
 class Incumbent:
@@ -122,18 +123,40 @@ class Incumbent:
             stride = min(stride * stride, 1e6)  # small at first, as `price` is usually close
         return best
 
-    def shift_shutdowns(self, price: float) -> None:
+    def shift_shutdowns(self, stops: np.ndarray, price: float) -> np.ndarray:
         """Move one shutdown at a time to the next allowed period, while the priced cost falls."""
-        allowed, stops = self.goal.stops, self.stops
+        allowed = self.goal.stops
         least, before = self._priced(stops, price)[2], math.inf
         while least < before:
             before = least
             for k in np.flatnonzero(~self.goal.is_free[stops]):
                 place = allowed.searchsorted(stops[k])
-                for time in np.setdiff1d(allowed[[place - 1, place + 1]], stops):
+                for time in allowed[[place - 1, place + 1]]:
                     moved = np.where(stops == stops[k], time, stops)
-                    if (bound := self._priced(moved, price)[2]) < least:
+                    if time not in stops and (bound := self._priced(moved, price)[2]) < least:
                         stops, least = moved, bound
+        return stops
+
+    def recount_shutdowns(self, price: float) -> None:
+        """Drop or add one shutdown at a time, and judge each set at its own price.
+
+        Under a limit the best number of shutdowns may be the cheapest at no price, so that a
+        search at one price comes to it late.
+        """
+        stops, before = self.stops, math.inf
+        least, price = self.dual_bound(stops, price, fully=True)
+        while least < before:
+            before = least
+            fewer = [np.setdiff1d(stops, time) for time in stops[~self.goal.is_free[stops]]]
+            middles = self.goal.stops[self.goal.stops.searchsorted((stops[1:] + stops[:-1]) / 2)]
+            more = [np.union1d(stops, time) for time in np.setdiff1d(middles, stops)]
+            for sets in (fewer, more):
+                for other in sorted(sets, key=lambda s: self._priced(s, price)[2])[:_TRIES]:
+                    own = self.dual_bound(other, price, fully=True)[1]
+                    shifted = self.shift_shutdowns(other, own)
+                    bound, own = self.dual_bound(shifted, own, fully=True)
+                    if bound < least:
+                        least, stops, price = bound, shifted, own
         self.solve_leaf(stops, price)
 
     def solve_leaf(self, stops: np.ndarray, price: float) -> None:

@@ -172,7 +172,10 @@ class Search:
             whole.duals = duals.take(network.time[network.head], axis=1)
             self._branch(whole, self._relax(whole, network, 4))
             if whole.bound < self.incumbent.cutoff:
-                self.incumbent.shift_shutdowns(whole.price)
+                shifted = self.incumbent.shift_shutdowns(self.incumbent.stops, whole.price)
+                self.incumbent.solve_leaf(shifted, whole.price)
+                if self.goal.limited:
+                    self.incumbent.recount_shutdowns(whole.price)
             whole.visits, whole.divide_from = 1, 5  # its parts would start from equal shares
         return network
 
