@@ -120,7 +120,13 @@ def test_checks_cut_short_give_a_range_that_holds_the_regret():
     found = advice.recommend_plan(PROBLEM)
     hasty, exact = advice.check_plan(found, time_limit=0), advice.check_plan(found).regret["regret"]
     assert exact.between(hasty.regret["regret"], hasty.regret["regret at most"]).all()
-    assert "time ran out" in str(hasty)
+    assert "time ran out" in str(hasty) and not hasty.guesses["proven"].all()
+
+
+def test_a_plan_that_buys_reliability_is_not_doubted_for_costing_more():
+    part = scheduling.Component("Seal", Weibull(3, 6), 0.9, 100, 90, 150)
+    found = advice.recommend_plan(scheduling.Problem([part], 6, 50), min_reliability=0.9)
+    assert advice.check_plan(found).statement.points[-1].endswith("again more than doing nothing.")
 
 
 def test_an_unproven_plan_under_a_budget_gives_its_gap_in_failures():

@@ -32,7 +32,11 @@ def test_the_example_plan_and_its_workbook(executed):
     assert (
         0 < run.headline["saving_over_fixed_interval"] < run.headline["saving_over_doing_nothing"]
     )
-    assert run.table("shutdown_plan_example_wrong_guess")["loss (%)"].between(0, 5).all()
+    guesses = run.table("shutdown_plan_example_wrong_guess").set_index("guess")["true cost"]
+    assert list(guesses.index) == [750, 1500, 3000, 6000, 12_000]
+    for guess, cost in guesses.items():
+        made = scheduling.solve(scheduling.Problem(problem.components, 36, guess))
+        assert scheduling.evaluate(problem, made.plan).cost == pytest.approx(cost, abs=0.5)
 
 
 def test_the_files_that_scripts_read_are_saved(executed):

@@ -40,7 +40,8 @@ class PlanTrust(Result):
         For an error in one input of one component, the worse way: the regret of that component's
         jobs while the others keep theirs, and the change in cost. The largest regret comes first.
     guesses
-        Plans made with a wrong cost of shutdowns, and what they lose at the stated one.
+        Plans made with a wrong cost of shutdowns, and what they lose at the stated one. If time ran
+        out, a column says which are proven best for their guess.
     """
 
     statement: Statement
@@ -157,14 +158,17 @@ def _wrong_guesses(advice: PlanAdvice, seconds: float) -> pd.DataFrame:
     best, rows = advice.best, []
     paid = [cost for cost in best.problem.shutdown_costs if 0 < cost < math.inf]
     for factor in progress("Guessing", unit=" cases", over=_GUESSES if paid else ()):
-        plan: scheduling.Schedule = best
+        guessed = best
         if factor != 1:
             errors = {"shutdown cost": factor - 1}
             guessed = _hindsight(advice, best, errors, seconds / (len(_GUESSES) - 1))[1]
-            plan = scheduling.evaluate(best.problem, guessed.plan)
+        plan = scheduling.evaluate(best.problem, guessed.plan)
         loss = 100 * (plan.cost / best.cost - 1) if best.cost else 0.0
-        rows.append((factor * np.median(paid), len(plan.shutdowns), plan.cost, loss))
-    return pd.DataFrame(rows, columns=["guess", "shutdowns", "true cost", "loss (%)"])
+        rows.append(
+            (factor * np.median(paid), len(plan.shutdowns), plan.cost, loss, not guessed.gap)
+        )
+    table = pd.DataFrame(rows, columns=["guess", "shutdowns", "true cost", "loss (%)", "proven"])
+    return table.drop(columns="proven") if table["proven"].all() else table
 
 
 def _statement(
@@ -177,7 +181,8 @@ def _statement(
         name = cases["regret"].idxmax()
         cost, found = cases.loc[name][["cost", "regret"]]
         text = f"{sum_of(found)}, {found / (cost or 1):.1%} of the plan's cost then ({name})"
-        if (most := cases["regret at most"].max()) > found + 1e-6 * cost:
+        most = cases["regret at most"].max()
+        if most > found + 1e-6 * cost and sum_of(most) != sum_of(found):
             text += f", or up to {sum_of(most)}, as time ran out before a proof"
         return text if most else "nothing"
 
@@ -193,7 +198,7 @@ def _statement(
         points.append(f"It exceeds the budget in {over} of the {len(regret)} cases.")
     if under := (np.exp(-regret["failures"]) < (advice.min_reliability or 0) * (1 - 1e-9)).sum():
         points.append(f"It misses the reliability floor in {under} of the {len(regret)} cases.")
-    telling = inputs[inputs["regret"] > 1e-6 * advice.best.cost].head(3).reset_index()
+    telling = inputs[inputs["regret"] > 1e-3 * advice.best.cost].head(3).reset_index()
     if len(telling):
         worst = [
             f"{r['component']} ({r['error']}: {sum_of(r['regret'])})" for _, r in telling.iterrows()
@@ -210,6 +215,9 @@ def _if_replaced(advice: PlanAdvice) -> str:
         "If failed parts are replaced, not repaired, the plan costs "
         f"{money(table['cost'].iloc[0], advice.currency)}"
     )
-    if cheaper := list(table.index[table["saving"] < -2 * table["saving_error"]]):
-        return f"{text}, which is more than {a_few(cheaper)}. Settle which holds before acting."
+    cheaper = table["saving"] < -2 * table["saving_error"]
+    if overtaking := list(table.index[cheaper & (advice.options["saving"] >= 0)]):
+        return f"{text}, which is more than {a_few(overtaking)}. Settle which holds before acting."
+    if cheaper.any():  # under a floor or a budget, the plan buys reliability
+        return f"{text}, which is again more than {a_few(list(table.index[cheaper]))}."
     return f"{text}, and no rival here is clearly cheaper. It was not optimised for that case."
