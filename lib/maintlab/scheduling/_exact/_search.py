@@ -165,12 +165,17 @@ class Search:
         network = on_calendar(self.goal.stops, self.goal.free_stops)
         # On a short horizon with a shutdown in most periods, most arcs close at once anyway.
         crowded = len(self.goal.stops) < min(2 * len(self.incumbent.stops), 64)
-        if not crowded and len(network.head) * len(self.goal.wearing) >= _MANY_DUALS:
+        # A calendar leaves fewer arcs, but makes the price of evenly spaced shutdowns no better.
+        arcs = math.comb(self.periods + 1, 2) if self.goal.limited else len(network.head)
+        if not crowded and arcs * len(self.goal.wearing) >= _MANY_DUALS:
             duals, whole.price = first_duals(self.incumbent, whole.price)
             whole.duals = duals.take(network.time[network.head], axis=1)
             self._branch(whole, self._relax(whole, network, 4))
             if whole.bound < self.incumbent.cutoff:
-                self.incumbent.shift_shutdowns(whole.price)
+                shifted = self.incumbent.shift_shutdowns(self.incumbent.stops, whole.price)
+                self.incumbent.solve_leaf(shifted, whole.price)
+                if self.goal.limited:
+                    self.incumbent.recount_shutdowns(whole.price)
             whole.visits, whole.divide_from = 1, 5  # its parts would start from equal shares
         return network
 
