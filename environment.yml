@@ -31,6 +31,5 @@ dependencies:
   - pip:
       - latex2mathml>=3.77
       - oxidd>=0.13
-      - pymoo>=0.6.1
       - sphinx-mathjax-offline>=0.0.2
       - --editable=.

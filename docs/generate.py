@@ -166,13 +166,8 @@ def screenshots(out: Path) -> None:
 
     if not (chromium := shutil.which("chromium")):
         return
-    views = {
-        "book": (
-            "book/notebooks/course/L02_when_to_replace.html#cost-per-day-from-one-cycle",
-            1300,
-        ),
-        "report": ("11_your_failure_log.html", 1000),
-    }
+    lesson = "book/notebooks/course/L04_availability.html#a-simulator"
+    views = {"book": (lesson, 1300), "report": ("11_your_failure_log.html", 1000)}
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
         for name, (address, width) in views.items():

@@ -13,6 +13,7 @@ from maintlab.workbook import _notebook
 PACKAGE = Path(maintlab.__file__).parent
 FILES = {path.relative_to(PACKAGE).as_posix(): path for path in sorted(PACKAGE.rglob("*.py"))}
 BASE = {"hazards", "tables", "records", "fault_trees"}
+PEERS = {"pydoe", "pymoo", "pyscipopt", "repyability", "simpy", "surpyval"}
 SUBJECTS = {
     "availability",
     "condition",
@@ -55,7 +56,7 @@ def test_imports_point_one_way():
             layered = root == "maintlab" and part in {*MAY_IMPORT, *BASE} - {own}
             if layered and part not in MAY_IMPORT.get(own, ()):
                 wrong.append(f"{name} imports {target}")
-            if root.lower() in {"surpyval", "repyability", "simpy", "pyscipopt", "pydoe", "pickle"}:
+            if root.lower() in {*PEERS, "pickle"}:
                 wrong.append(f"{name} imports {target}")
     assert wrong == []
 

@@ -4,7 +4,7 @@ import contextlib
 import copy
 import math
 import numbers
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,15 +31,17 @@ class Feedback:
 class Exercise:
     """`right` computes the answer, from each of the `cases` if a function is asked for.
 
-    Each of the `slips` is a common mistake: what to say, and the function that makes it. Numbers
-    pass within the relative `tolerance`. A word must be one of the `choices`.
+    Each of the `slips` is a common mistake: what to say, and the function that makes it. Any
+    other mistake is told `otherwise`. Numbers pass within the relative `tolerance`. A word must be
+    one of the `choices`.
     """
 
-    right: Callable[..., Any]
+    right: Any
     cases: Sequence[tuple] = ()
-    slips: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+    slips: Mapping[str, Any] = field(default_factory=dict)
     tolerance: float = 1e-4
     choices: Sequence[str] = ()
+    otherwise: str = ""
 
     def fault(self, answer: Any) -> str:
         """What is wrong with `answer`; "" if nothing is."""
@@ -75,7 +77,7 @@ class Exercise:
             with contextlib.suppress(ArithmeticError, ValueError):  # a slip may have no value here
                 if not _difference(found, slip(*copy.deepcopy(case)), self.tolerance):
                     return f"{subject} {difference}.\n{remark}"
-        return f"{subject} {difference}."
+        return f"{subject} {difference}.\n{self.otherwise}".strip()
 
 
 def _difference(found: Any, right: Any, tolerance: float) -> str:
@@ -89,8 +91,12 @@ def _difference(found: Any, right: Any, tolerance: float) -> str:
             return "should be a single number"
         if math.isclose(found, right, rel_tol=0 if isinstance(right, int) else tolerance):
             return ""
-        close = math.isclose(found, right, rel_tol=0.03) and not isinstance(right, int)
-        return f"is {'a little ' * close}too {'high' if right < found else 'low'}"
+        if isinstance(right, int) and found % 1:
+            return "should be a whole number"
+        side = "high" if right < found else "low"
+        if math.isclose(found, right, rel_tol=0.03) and not isinstance(right, int):
+            return f"is a little too {side}. If you rounded on the way, try without"
+        return f"is too {side}"
     if not isinstance(found, list | tuple | np.ndarray) or getattr(found, "ndim", 1) == 0:
         return "should be a list"
     if len(found) != len(right):
@@ -104,7 +110,7 @@ def _difference(found: Any, right: Any, tolerance: float) -> str:
 def _shown(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.6g}"
-    if isinstance(value, list | tuple | np.ndarray) and getattr(value, "ndim", 1):
+    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
         items = ", ".join([*map(_shown, value[:12]), *["..."] * (len(value) > 12)])
         return f"({items})" if isinstance(value, tuple) else f"[{items}]"
     name = getattr(value, "name", None) or getattr(value, "__name__", None)  # a part or a function

@@ -1,6 +1,7 @@
 """The exercises of lessons 1 to 4. Where it can, a check takes its answer from the library."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -47,13 +48,14 @@ def _laplace(failures: list[float], end: float) -> float:
     return fitting.trend(pd.DataFrame({"time": [*failures, end], "event": events})).laplace
 
 
-def _likelihood(shape: float, scale: float, factor: float, failures: Any, end: float) -> float:
-    """Under Kijima I, a run starts at the age factor times all the running so far."""
-    life, times = Weibull(shape, scale), np.array([0, *failures, end])
-    starts = factor * times[:-1]
-    ends = starts + np.diff(times)
-    used = life.cumulative_hazard(ends) - life.cumulative_hazard(starts)
-    return float(np.log(life.hazard(ends[:-1])).sum() - used.sum())
+def _likelihood(
+    shape: float, scale: float, a: float, failures: Any, end: float, rule: int
+) -> float:
+    life, runs, ages = Weibull(shape, scale), np.diff([0, *failures, end]), [0.0]
+    for run in runs[:-1]:
+        ages.append(float(virtual_age(ages[-1], ages[-1] + run, a, rule)))
+    used = life.cumulative_hazard(ages + runs) - life.cumulative_hazard(ages)
+    return float(np.log(life.hazard(ages + runs)[:-1]).sum() - used.sum())
 
 
 def _what_repairs_do() -> str:
@@ -101,7 +103,7 @@ EXERCISES = {
     "1.3": Exercise(
         _past,
         [(age, _TIMES, _FAILED, _ENTRIES) for age in (500, 640, 100)]
-        + [(9, [4, 4, 6, 8, 9, 12], [1, 1, 0, 1, 1, 0], [0, 0, 0, 4, 1, 0])],
+        + [(9, [4, 4, 6, 8, 9, 12], [1, 1, 0, 1, 1, 0], [0, 0, 0, 4, 5, 0])],
         {
             "A bearing is not at risk before its entry.": lambda a, t, f, e: _past(a, t, f, None),
             "To get past an age, a bearing must also get past a failure at that very age.": (
@@ -118,6 +120,9 @@ EXERCISES = {
             "That is the chance that it lasts.": lambda: _fitted(890) / _fitted(800),
             "That is for a new bearing. This one is known to have reached 800 days.": (
                 lambda: _fitted(800) - _fitted(890)
+            ),
+            "Give it as a share, and not in percent.": (
+                lambda: 100 - 100 * _fitted(890) / _fitted(800)
             ),
             "That counts the first 800 days too, which are safely over.": lambda: 1 - _fitted(890),
         },
@@ -183,18 +188,19 @@ EXERCISES = {
         },
     ),
     "3.3": Exercise(
-        _likelihood,
+        partial(_likelihood, rule=1),
         [(2.5, 400, 0.5, [310, 520, 660, 790], 1000), (1.5, 10, 0.2, [8, 15], 30)],
         {
+            "That is still Kijima II.": partial(_likelihood, rule=2),
             "The last run, which has not ended in a failure, is missing.": (
-                lambda b, scale, a, failures, _: _likelihood(b, scale, a, failures, failures[-1])
-            )
+                lambda b, scale, a, times, _: _likelihood(b, scale, a, times, times[-1], 1)
+            ),
         },
     ),
     "3.4": Exercise(
         _what_repairs_do,
         slips={
-            f"Would a model that is not {word} fit much worse?": lambda word=word: word
+            f"How far is the best {word} model ahead of the others in AIC?": lambda word=word: word
             for word in ("perfect", "minimal", "imperfect")
         },
         choices=("perfect", "minimal", "imperfect", "cannot tell"),

@@ -14,12 +14,12 @@ from maintlab import availability, scheduling, sequential
 from maintlab.course._marking import Exercise
 from maintlab.hazards import Weibull
 
-_MAINTAINED = [
-    scheduling.Component("pump", Weibull(2, 10), 0.5, 4000, 60, 300),
-    scheduling.Component("belt", Weibull(3, 8), 0.6, 2500, 40, 150),
-    scheduling.Component("fan", Weibull(1.6, 20), 0.4, 3000, 50, 250),
+_LINE = [
+    scheduling.Component("pump", Weibull(2, 10), 1, 4000, 1, 300),
+    scheduling.Component("belt", Weibull(3, 8), 1, 2500, 1, 150),
+    scheduling.Component("fan", Weibull(1.6, 20), 1, 3000, 1, 250),
 ]
-_LINE = [replace(part, age_factor=1) for part in _MAINTAINED]  # which only replacement helps
+_MOTOR = scheduling.Component("motor", Weibull(2, 10), 0.5, 4000, 60, 300)
 _COMPRESSOR = sequential.Problem(Weibull(2, 2), 2, 0.3, 1.2, 10, 60, 4)
 _STRAIGHT = np.array([[1.0, x] for x in range(5)]), np.array([1.0, 3, 2, 6, 5])
 _BENT = np.array([[1.0, x, x * x] for x in range(-2, 4)]), np.array([9.0, 4, 1, 2, 2, 8])
@@ -120,6 +120,7 @@ EXERCISES = {
     "5.4": Exercise(
         _true_availability,
         slips={"Give it in percent.": lambda: _true_availability() / 100},
+        otherwise="Which of the two figures can be trusted this far outside the design?",
         tolerance=0.002,
     ),
     "6.1": Exercise(
@@ -142,7 +143,7 @@ EXERCISES = {
     ),
     "6.3": Exercise(
         _alone,
-        [(_MAINTAINED[0], 9, 100), (_MAINTAINED[1], 10, 50), (_MAINTAINED[2], 6, 1000)],
+        [(_MOTOR, 9, 10), (_MOTOR, 12, 400), (_MOTOR, 3, 1000)],
         {
             "The stops are not paid for.": lambda part, months, _: _alone(part, months, 0),
             "Maintenance is missing.": lambda part, *c: _alone(replace(part, age_factor=1), *c),
@@ -200,13 +201,14 @@ EXERCISES = {
         _damped,
         [(f, x, 2.5 - 60 / x**2, 120 / x**3) for x in (12.0, 3.0, 8.0)],
         {
-            "That is the full step.": lambda _, x, slope, curvature: x - slope / curvature,
             "That point is positive, but is it lower?": functools.partial(_damped, falls=False),
+            "That is the full step.": lambda _, x, slope, curvature: x - slope / curvature,
         },
     ),
     "8.4": Exercise(
         lambda: _best_equal(8),
         slips={
+            "Newton's method leapt to a negative length. Start lower.": (lambda: -_best_equal(8)),
             "Eight intervals have seven PMs.": lambda: _best_equal(9),
             "That is with unequal intervals.": lambda: sequential.solve(_COMPRESSOR, 8).cost_rate,
         },

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from maintlab import condition, fault_trees, fitting
+from maintlab import fault_trees, fitting
 from maintlab.course._marking import Exercise
 from maintlab.hazards import Weibull
 
 _DOWN = {"pump 1": 0.05, "pump 2": 0.05, "valve": 0.002, "grid": 0.02, "generator": 0.1}
-_CUTS = [{"valve"}, {"pump 1", "pump 2"}, {"grid", "pump 2"}, {"grid", "generator"}]
+_PAIRS = [("pump 1", "pump 2"), ("grid", "pump 2"), ("grid", "generator")]
+_CUTS = {frozenset(cut) for cut in [("valve",), *_PAIRS]}
 _LIVES = [410, 520, 610, 750, 800], [1, 1, 0, 1, 0], [0, 300, 300, 500, 0]
 
 
@@ -24,17 +25,12 @@ def _months_left(chain: np.ndarray) -> np.ndarray:
     return np.linalg.inv(np.eye(len(chain)) - chain[:, :-1]).sum(axis=1)
 
 
-def _by_age() -> float:
-    lasts = np.array([1, *(1 - _holed(0, months) for months in range(1, 30))])
-    return float(min((600 - 500 * lasts[1:]) / lasts[:-1].cumsum()))
+def _by_age(age: int, first: int = 0) -> float:
+    lasts = np.array([1, *(1 - _holed(0, months) for months in range(1, age + 1))])
+    return float((600 - 500 * lasts[age]) / lasts[first : first + age].sum())
 
 
-def _by_wear() -> float:
-    chute = condition.System([condition.Unit(2, 10, 100, 600, shape=2)], 0, 0, 0)
-    return condition.optimal_policy(chute, max_interval=1).cost_rate
-
-
-def _probability(cuts: list[set[str]], down: dict[str, float]) -> float:
+def _probability(cuts: set[frozenset[str]], down: dict[str, float]) -> float:
     gates = {f"cut {i}": fault_trees.Gate("and", sorted(cut)) for i, cut in enumerate(cuts)}
     tree = fault_trees.FaultTree("top", gates | {"top": fault_trees.Gate("or", [*gates])}, down)
     return float(tree.probability())
@@ -113,12 +109,12 @@ EXERCISES = {
     ),
     "9.4": Exercise(
         _by_age,
-        slips={"That is what measuring saves.": lambda: _by_age() - _by_wear()},
-        tolerance=0.005,
+        [(9,), (6,), (14,)],
+        {"Every cycle has its first month.": lambda age: _by_age(age, first=1)},
     ),
     "10.1": Exercise(
         lambda k, n, u: float(special.bdtr(k - 1, n, 1 - u)),
-        [(2, 3, 0.1), (1, 2, 0.05), (4, 4, 0.2)],
+        [(2, 5, 0.1), (1, 2, 0.05), (4, 4, 0.2)],
         {
             "That is the chance that it works.": lambda k, n, u: special.bdtrc(k - 1, n, 1 - u),
             "With exactly k units it still works.": lambda k, n, u: special.bdtr(k, n, 1 - u),
@@ -138,7 +134,7 @@ EXERCISES = {
     ),
     "10.3": Exercise(
         _probability,
-        [([{"a", "b"}, {"b", "c"}], {"a": 0.5, "b": 0.4, "c": 0.3}), (_CUTS, _DOWN)],
+        [({frozenset("ab"), frozenset("bc")}, {"a": 0.5, "b": 0.4, "c": 0.3}), (_CUTS, _DOWN)],
         {
             "That counts twice the cases in which two cut sets have occurred.": (
                 lambda cuts, down: sum(math.prod(down[e] for e in cut) for cut in cuts)

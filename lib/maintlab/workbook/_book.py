@@ -7,7 +7,6 @@ import importlib
 import inspect
 import io
 import pkgutil
-import re
 import shutil
 from importlib.metadata import version
 from pathlib import Path
@@ -15,6 +14,7 @@ from typing import Any
 
 import nbformat
 from sphinx.application import Sphinx
+from sphinx.util.console import strip_escape_sequences
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 import maintlab
@@ -47,7 +47,7 @@ _SETTINGS = {
     "nb_render_markdown_format": "myst",
     "html_theme": "sphinx_book_theme",
     "html_title": "maintlab",
-    "html_theme_options": {"use_download_button": False, "footer_content_items": []},
+    "html_theme_options": {"use_download_button": False, "navbar_persistent": []},
     "html_context": {"default_mode": "light"},
     "html_static_path": [str(PAGES / "book.css")],
     "html_css_files": ["book.css"],
@@ -76,7 +76,7 @@ def build(out: Path) -> list[str]:
             app.build()
         files = [path for path in site.rglob("*") if path.is_file() and path.suffix != ".map"]
         _output.publish_book(out, {p.relative_to(site).as_posix(): p.read_bytes() for p in files})
-    remarks = warnings.getvalue().replace(str(source), "").splitlines()
+    remarks = strip_escape_sequences(warnings.getvalue()).replace(str(source), "").splitlines()
     if not_run:
         remarks.append(f"Not run yet, so without results: {a_few(not_run)}. See 'maintlab run'.")
     return remarks
@@ -114,11 +114,15 @@ def _add_notebooks(source: Path, out: Path) -> tuple[dict[str, list[str]], list[
         if notebook.is_lesson:
             parts["Course"].append(f"{notebook.title.removeprefix('Lesson ')} <{name}>")
         elif not notebook.name.startswith("00"):
-            parts["Reports" if _notebook.is_report(node) else "Studies"].append(name)
+            part = "Reports" if _notebook.is_report(node) else "Studies"
+            parts[part].append(f"{notebook.name[:2]} {notebook.title} <{name}>")
     return parts, not_run
 
 
 def _for_sphinx(node: Any, note: str) -> Any:
+    for cell in node.cells:
+        if cell.cell_type == "markdown":  # a report keeps its words on how to run it
+            cell.metadata.pop("tags", None)
     node = _html.for_readers(node)
     for cell in node.cells:
         hidden = cell.metadata.pop("transient", None)
@@ -139,10 +143,20 @@ def _add_api(source: Path) -> str:
         for each in [name, *(x.name for x in inner if "._" not in x.name)]:
             text += f"\n{each}\n{'-' * len(each)}\n" * (each != name)
             text += f"\n.. automodule:: {each}\n   :members:\n"
+            if classes := ", ".join(_borrowed(importlib.import_module(each))):
+                text += f"   :exclude-members: {classes}\n\nAlso here, from another package: "
+                text += f"{classes}.\n"
         _write(source / "api" / f"{name}.rst", text)
     listed = "".join(f"   {name}\n" for name in names)
     _write(source / "api" / "index.rst", f"API\n===\n\n.. toctree::\n   :maxdepth: 1\n\n{listed}")
     return "api/index"
+
+
+def _borrowed(module: Any) -> list[str]:
+    """The classes that a module offers, but whose page is that of their own package."""
+    things = {name: getattr(module, name) for name in module.__all__}
+    classes = {name: thing for name, thing in things.items() if inspect.isclass(thing)}
+    return [name for name, x in classes.items() if not x.__module__.startswith(module.__name__)]
 
 
 def _public_signature(_app: Any, what: str, _name: str, thing: Any, *_: Any) -> Any:
@@ -151,7 +165,7 @@ def _public_signature(_app: Any, what: str, _name: str, thing: Any, *_: Any) -> 
         return None
     parameters = inspect.signature(thing).parameters.values()
     public = [p.replace(annotation=p.empty) for p in parameters if not p.name.startswith("_")]
-    return re.sub("<factory>", "...", str(inspect.Signature(public))), None
+    return str(inspect.Signature(public)).replace("<factory>", "..."), None
 
 
 def _contents(caption: str, pages: list[str]) -> str:

@@ -26,7 +26,7 @@ from maintlab.workbook._execute import Execution
 from maintlab.workbook._notebook import Notebook
 from maintlab.workbook._scorecard import COLUMNS
 
-_PACKAGES = "maintlab numpy scipy pandas numba statsmodels pymoo matplotlib papermill"
+_PACKAGES = "maintlab numpy scipy pandas numba statsmodels matplotlib papermill"
 _BOOK_RECORD = "book/maintlab.json"
 _SAME_RUN = ["title", "parameters", "inputs", "versions", "answer"]
 

@@ -1,5 +1,6 @@
 """The frame of a report: what it shows also goes into one Excel workbook."""
 
+import datetime
 import html
 from collections.abc import Mapping
 from pathlib import Path
@@ -71,9 +72,14 @@ def _html(table: pd.DataFrame) -> str:
     """Numbers on the right, words and dates on the left."""
     sides = ["right" if pd.api.types.is_numeric_dtype(kind) else "left" for kind in table.dtypes]
 
+    def cell(value: Any) -> str:
+        text = html.escape(_text(value))
+        unbroken = isinstance(value, datetime.date)
+        return f'<span style="white-space: nowrap">{text}</span>' if unbroken else text
+
     def row(tag: str, values: Any) -> str:
         cells = (
-            f'<{tag} style="text-align: {side}">{html.escape(_text(value))}</{tag}>'
+            f'<{tag} style="text-align: {side}">{cell(value)}</{tag}>'
             for side, value in zip(sides, values, strict=True)
         )
         return f"<tr>{''.join(cells)}</tr>"

@@ -1,8 +1,8 @@
 """Finding the groups of events that act on the top event only as a whole.
 
-Such a group is a module (Birnbaum and Esary 1965). Gates may hide it: the valves and pump of one
-hydraulic line are a module even if they enter the tree at different gates. So modules are sought in
-the top event's probability P, a polynomial in the events' probabilities u, with derivatives P_x:
+Such a group is a module. Gates may hide it: the valves and pump of one hydraulic line are a module
+even if they enter the tree at different gates. So modules are sought in the top event's probability
+P, a polynomial in the events' probabilities u, with derivatives P_x:
 
 - x and y act only through "x or y" when (1 - u_x) P_x = (1 - u_y) P_y;
 - x and y act only through "x and y" when u_x P_x = u_y P_y;
