@@ -69,3 +69,18 @@ def test_the_readme_quotes_the_scorecard():
         f"{n['unexplained']} disagreements are unexplained",
     ):
         assert words in readme
+
+
+def test_each_citation_is_in_the_bibliography_and_each_entry_is_cited():
+    """A work is known by its year and the name before it, which may be that of its last author."""
+    listing = ROOT / "docs/bibliography.md"
+    entries = re.findall(r"^- \*\*(.*) \((\d{4})\)\.\*\*", listing.read_text("utf-8"), re.MULTILINE)
+    files = [*PAGES, *ROOT.glob("lib/**/*.py"), *ROOT.glob("data/*/*.md")]
+    texts = [path.read_text("utf-8") for path in files if path != listing]
+    texts += [cell.source for notebook in _notebook.find([]) for cell in notebook.node().cells]
+    citation = r"\b([A-Z][a-z][\w-]+)(?:'s| et al\.)?\s(?:\(|(?=\d{4}[),;]))((?:19|20)\d\d)[),;]"
+    cited = {pair for text in texts for pair in re.findall(citation, text) if pair[0] != "March"}
+    known = {(name, year) for names, year in entries for name in re.findall(r"[\w-]+", names)}
+    assert cited - known == set()
+    for names, year in entries:
+        assert any((name, year) in cited for name in re.findall(r"[\w-]+", names)), names

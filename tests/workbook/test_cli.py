@@ -1,6 +1,7 @@
 import importlib
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -190,6 +191,14 @@ def test_init_copies_and_never_overwrites(maintlab, tmp_path):
         assert "<summary>Solution" not in copy.text
         assert '"exercise"' in copy.text or _notebook.is_report(copy.node())
         nbformat.validate(copy.node())
+    texts = {copy.path: "".join(cell.source for cell in copy.node().cells) for copy in student}
+    texts |= {path: path.read_text("utf-8") for path in tmp_path.glob("student/**/*.md")}
+    links = [(p, link) for p in texts for link in re.findall(r"\]\((?!http)([\w./-]+)", texts[p])]
+    assert len(links) > 100 and [x for x in links if not (x[0].parent / x[1]).exists()] == []
+    stubs = [
+        sum(_notebook.tagged(c, "stub") for c in n.node().cells) for n in student if n.is_lesson
+    ]
+    assert stubs == [4] * 12 and "has no solutions" in texts[tmp_path / "student/README.md"]
     assert (tmp_path / "student/data/alaswad2012/table_2_6.csv").exists()
     before = snapshot(tmp_path)
     status, _, err = maintlab("init", tmp_path / "student")
