@@ -1,5 +1,6 @@
 import math
 import tracemalloc
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -60,6 +61,32 @@ def test_compiled_weibull_draws_equal_the_formula(shape, scale):
     drawn = _kernels.failure_ages(life.shape, life.scale, np.random.default_rng(1), ages)
     totals = life.cumulative_hazard(ages) - np.log1p(-np.random.default_rng(1).random(len(ages)))
     assert drawn == pytest.approx(life.inverse_cumulative_hazard(totals), rel=1e-11, abs=0)
+
+
+def test_the_compiled_generator_is_numpys():
+    generator, drawn = np.random.Generator(np.random.SFC64(5)), np.empty((2, 999))
+    stream = generator.bit_generator.state["state"]["state"]
+    for row in drawn:
+        _kernels.uniforms(stream, row)
+    assert np.array_equal(drawn, generator.random(drawn.shape))
+
+
+@pytest.mark.parametrize("kijima", [1, 2])
+@pytest.mark.parametrize(
+    "pm",
+    [None, AgePolicy(90, 3), AgePolicy(90, 3, age_factor=0.4), AgePolicy(60, 3, "uptime", 0.4)],
+)
+def test_carrying_the_hazard_over_equals_drawing_from_each_age(kijima, pm):
+    """A repair time that poses as random takes the general path with the same random numbers."""
+    posing = SimpleNamespace(
+        rvs=lambda size, random_state: np.full(size, 9.0), support=lambda: (9, 9), mean=lambda: 9
+    )
+    fast, plain = (
+        simulate(Unit(Weibull(2.5, 100), 0.6, time, kijima), pm, 5_000, 300, replications=200)
+        for time in (9, posing)
+    )
+    assert (fast.failures, fast.pms) == (plain.failures, plain.pms)
+    assert np.array_equal(fast.availability, plain.availability)
 
 
 def test_transient_of_the_two_state_markov_unit():

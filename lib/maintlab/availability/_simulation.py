@@ -176,19 +176,20 @@ class _Run:
         size = live = len(range(block, self.replications, self.blocks))
         clock, age, late = np.zeros(size), np.zeros(size), np.zeros(size, dtype=np.int64)
         inputs = [unit.age_factor, unit.repair_time, pm.duration]
-        constants = [np.full(size, x) if isinstance(x, float) else None for x in inputs]
         rules = (unit.kijima == 1, pm.age, pm.trigger == "uptime", pm.age_factor, self.horizon)
         # A Weibull unit with constant inputs needs no Python between stops.
-        compiled = isinstance(life, Weibull) and all(c is not None for c in constants)
-        stops = 0
+        compiled = isinstance(life, Weibull) and all(isinstance(x, float) for x in inputs)
+        stream, stops = generator.bit_generator.state["state"]["state"], 0
         while live and not self.stopped.is_set():
             factor, repair, duration = (
-                np.asarray(x.rvs(size=live, random_state=generator), float) if c is None else c
-                for x, c in zip(inputs, constants, strict=True)
+                x
+                if isinstance(x, float)
+                else x.rvs(size=live, random_state=generator).astype(float)
+                for x in inputs
             )
             state = (clock, age, late, factor, repair, duration, rules, tally.changes)
             if compiled:
-                counts = _kernels.advance_weibull(life.shape, life.scale, generator, live, state)
+                counts = _kernels.advance_weibull(life.shape, life.scale, stream, live, state)
             else:
                 counts = _kernels.advance(self._draw(generator, clock[:live], age[:live]), state)
             live, failures, pms = counts
