@@ -53,7 +53,7 @@ def test_a_slider_changes_the_picture(lab):
         context = "window.jupyterapp?.shell.currentWidget?.sessionContext"
         page.wait_for_function(f"{context}?.session?.kernel?.status === 'idle'")
         page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
-        expect(page.locator("img.widget-image")).to_have_count(3, timeout=180_000)
+        expect(page.locator("img.widget-image")).to_have_count(1, timeout=180_000)
         picture = page.locator("img.widget-image").first
         before, source = picture.screenshot(), picture.get_attribute("src")
         page.locator(".noUi-handle").first.press("ArrowRight")

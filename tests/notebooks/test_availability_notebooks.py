@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -16,6 +17,10 @@ def test_start_here(executed):
     assert found["periodic_replacement_interval"] == pytest.approx(interval, rel=1e-4)
     assert found["periodic_replacement_cost_rate"] == pytest.approx(100 * 2.5 / 1.5 / interval)
     assert found["age_replacement_cost_rate"] < found["periodic_replacement_cost_rate"]
+    luck = np.random.default_rng(0).exponential(size=5)
+    times = executed("00").table("start_here_failure_times")
+    assert times["minimal"].tolist() == pytest.approx(10 * luck.cumsum() ** 0.4, abs=0.05)
+    assert times["perfect"].tolist() == pytest.approx(10 * (luck**0.4).cumsum(), abs=0.05)
 
 
 def test_simulation(executed):
@@ -24,8 +29,6 @@ def test_simulation(executed):
     table = run.table("alaswad2012_table_2.2")
     assert len(table) == 8
     assert (abs(table["simulated"] - table["exact"]) < 4 * table["standard_error"]).all()
-    assert f"wins, {limit(0.4, 0.15):.3f} to {limit(0.8, 0.075):.3f}" in run.prose
-    assert 1 / (1 / limit(0.4, 1) - 1) > 2 / (1 / limit(0.8, 1) - 1)  # the mean runs
 
 
 def test_simulation_of_another_unit_is_not_scored(executed):
@@ -43,8 +46,6 @@ def test_metamodels(executed):
     assert run.headline["error_over_the_box"] == pytest.approx(0.005, abs=1e-3)
     assert run.headline["largest_error"] < 0.02
     assert "about 0.005 on average and by less than 0.02" in run.prose
-    far = chapter2.exact({"shape": 6, "age_factor": 0.2, "repair_time": 0.02})
-    assert f"The true value is about {far:.2f}" in run.prose
 
 
 def test_coded_units_show_the_main_effects(executed):

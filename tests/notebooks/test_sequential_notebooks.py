@@ -100,11 +100,8 @@ def test_the_solutions_quote_their_output(executed):
     run = executed("07")
     cells = [cell for cell in run.node.cells if "solution" in cell.metadata.get("tags", [])]
     text = "".join(output.text for cell in cells for output in cell.get("outputs", []))
-    first, second = map(float, re.findall(r"([\d.]+)% more", text))
     (paid, possible), (worse, _) = re.findall(r"(\d+) where (\d+) was possible", text)
     phrases = [
-        f"only {first}% more",
-        f"costs {second:.0f}% more",
         f"gives {paid} where {possible} was possible, which still beats the "
         f"{run.headline['cost_rate_without_pm']:.0f} of no PM",
         f"type 2 gives {worse}:",

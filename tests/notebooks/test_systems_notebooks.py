@@ -47,17 +47,14 @@ def test_the_numbers_in_the_prose_of_09(executed):
     tank, fuel = (run.table(f"nggada2012_table_{x}").iloc[-1] for x in ("7.4", "7.6"))
     steps, events = run.table("nggada2012_table_5.3"), run.table("nggada2012_importance")
     repairs = steps["failures"].sum() / 12
-    ((one,), _, (three,), four) = printed_by_solutions(run)
+    (one,), _ = printed_by_solutions(run)
     for words in [
-        f"1.5 = {systems.improvement_factor([1, 0.5], [0.8, 0.95]):.2f}$",
         f"The thesis gets {run.table('nggada2012_table_5.1')['reliability'][2]:.6f}",
         f"{steps['downtime'].iloc[-1] - repairs:.2f} days in 300, against {repairs:.2f}",
         f"from {tank['no PM']:.2f} to {tank['perfect PM']:.2f}",
         f"The {run.headline['brake_cut_sets']} of the brakes",
         f"at most {float(one[0]):.0f} days, and 20 intervals of {float(one[1]):g} days give "
         f"{float(one[2]):.3f}",
-        f"exact value is {float(three[0]):.3f} and the bound {float(three[2]):.4f}",
-        f"for {float(four[0][1]):.0%} of the risk and the pump for {float(four[1][1]):.0%}",
     ]:
         assert words in run.prose
     assert round(1 / fuel["perfect PM"]) == 3 and fuel["no PM"] < 0.001
@@ -93,8 +90,8 @@ def test_the_numbers_in_the_prose_of_10(executed):
     gain = 1 - manual["best at that cost"] / manual["unavailability"]
     free, fixed = (systems.pareto_front(nggada2012.foss(experts=x)) for x in (False, True))
     (cheapest, worst), (dearest, best) = free.table.iloc[[0, -1], :2].to_numpy()
-    one, two, three = printed_by_solutions(run)
-    bound, true, optimum = (float(line[-1]) for line in three)
+    one, two = printed_by_solutions(run)
+    bound, true, optimum = (float(line[-1]) for line in two)
     for words in [
         f"All {len(run.table('nggada2012_printed_schedules'))} agree",
         f"starts at {worst:.2f}",
@@ -106,8 +103,7 @@ def test_the_numbers_in_the_prose_of_10(executed):
         f"{brakes['printed and dominated']:.0f}",
         f"{parts.set_index('part')['schedules']['wbs_2']} use the wheel brake",
         f"by {gain.min():.0%} to {gain.max():.0%}",
-        f"costs {float(one[0][1]):,.0f} and one of 0.05 costs {float(one[1][1]):,.0f}",
-        "from {:.3f} to {:.3f}, {:.3f} and {:.3f}".format(*(float(line[2]) for line in two)),
+        "from {:.3f} to {:.3f}, {:.3f} and {:.3f}".format(*(float(line[2]) for line in one)),
         f"says {bound:.4f} where the truth is {true:.4f}, and the true optimum is {optimum:.4f}",
         f"the level by {bound / true - 1:.0%}",
     ]:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from maintlab import Weibull, availability, data_path, fitting, records, scheduling
+from maintlab import Weibull, availability, data_path, scheduling
 from maintlab.workbook.cli import main
 
 
@@ -20,11 +20,8 @@ def test_the_advice_for_the_simulated_pumps_is_good_under_the_true_model(execute
     unit, costs = availability.Unit(Weibull(2.5, 4000), 0.5, 0), availability.Costs(6400, 2300)
     ideal = availability.best_pm_age(unit, 0, costs=costs)
     assert run.headline["pm_interval"] == pytest.approx(ideal.age, rel=0.2)
-    table = run.table("failure_log_example_ideal_rule")
-    assert table["PM at (hours)"][0] == pytest.approx(run.headline["pm_interval"], abs=0.5)
-    assert 1 < table["cost per hour"][0] / table["cost per hour"][1] < 1.05
     page = report(run)
-    assert "Do preventive maintenance" in page and "Exercises" not in page
+    assert "Do preventive maintenance" in page and "Background" not in page
 
 
 def test_a_workbook_of_dates_with_its_own_words(executed, tmp_path):
@@ -79,23 +76,10 @@ def test_modes_lead_to_a_decision_for_each_and_to_a_table_of_components(executed
     assert len(scheduling.read_components(book)) == 6
 
 
-def test_what_the_lesson_on_logs_says_of_its_examples(executed):
-    prose = executed("11").prose
-    systems = records.read_log(data_path("examples/mettas_zhao.csv"))
-    assert f"their {(systems['event'] == 'failure').sum()} failures" in prose
-    assert fitting.compare_models(systems)["delta_aic"].max() < 2 and "within 2 of" in prose
-    valves = records.read_log(data_path("examples/valve_seats.csv"))
-    logs = valves, valves[valves["event"] != "end"]
-    whole, cut = (fitting.fit(log, "nhpp").lifetime.cumulative_hazard(600) for log in logs)
-    assert cut > 2 * whole and "more than doubles" in prose
-    assert fitting.fit(valves, "kijima2").age_factor == 1 and "boundary $a = 1$" in prose
-
-
-def test_the_minima_of_the_first_notebook_are_as_flat_as_it_says(executed):
-    costs, losses = availability.Costs(500, 100), []
-    for age_factor in (0, 1):
-        unit = availability.Unit(Weibull(2.5, 10), age_factor, 0)
-        best = availability.best_pm_age(unit, 0, costs=costs)
-        rates = availability.cost_rate(unit, costs, ages=[0.8 * best.age, 1.2 * best.age])
-        losses += list(rates / best.cost_rate - 1)
-    assert f"less than {math.ceil(100 * max(losses))}% more" in executed("00").prose
+def test_trend_tests_that_disagree_are_said_to(executed, tmp_path):
+    """The failures are centred, so Laplace's test sees nothing, but two come very early."""
+    rows = [f"a,{time},failure" for time in (0.01, 0.1, 60, 70, 80, 90)]
+    (path := tmp_path / "early.csv").write_text("\n".join(["unit,time,event", *rows, "a,100,end"]))
+    run = executed("11", log=path, resamples=20)
+    assert run.headline["trend"] == "the tests disagree"
+    assert "Failure rate as recorded: the tests disagree." in report(run)

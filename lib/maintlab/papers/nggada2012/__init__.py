@@ -12,6 +12,7 @@ from maintlab.papers.nggada2012._curves import (
     reliability_steps,
     unavailability_steps,
 )
+from maintlab.papers.nggada2012._drawings import draw_fuel_oil, draw_wheel_brakes
 from maintlab.papers.nggada2012._schedules import (
     points_as_printed,
     printed_schedules,
@@ -23,6 +24,8 @@ __all__ = [
     "Case",
     "awbs",
     "curves",
+    "draw_fuel_oil",
+    "draw_wheel_brakes",
     "foss",
     "fuel_oil",
     "points_as_printed",
