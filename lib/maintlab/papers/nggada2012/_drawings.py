@@ -89,7 +89,7 @@ def _draw(
         while boxes[target].get_bbox().contains(*route[-2]):
             route.pop()
         colour, line = ("C1", "--") if wire.startswith(dashed) else ("0.2", "-")
-        style = {"color": colour, "linestyle": line, "linewidth": 1.1}
+        style: dict[str, Any] = {"color": colour, "linestyle": line, "linewidth": 1.1}
         ax.plot(*zip(*route[:-1], strict=True), **style)
         arrow = {"arrowstyle": "-|>", "patchB": boxes[target], "shrinkA": 0, "shrinkB": 0}
         ax.annotate("", route[-1], route[-2], arrowprops=arrow | style, zorder=2)
