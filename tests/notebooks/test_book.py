@@ -16,7 +16,7 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 @pytest.fixture(scope="module")
 def out(executed, tmp_path_factory):
-    """An output folder with a book. The lessons have not been run, so it has their stored outputs."""
+    """An output folder with a book, whose lessons show their stored outputs."""
     out = tmp_path_factory.mktemp("my book")
     (out / "records").mkdir()
     for notebook in _notebook.find([]):

@@ -51,7 +51,7 @@ def _laplace(failures: list[float], end: float) -> float:
 def _likelihood(
     shape: float, scale: float, a: float, failures: Any, end: float, rule: int
 ) -> float:
-    life, runs, ages = Weibull(shape, scale), np.diff([0, *times, end]), [0.0]
+    life, runs, ages = Weibull(shape, scale), np.diff([0, *failures, end]), [0.0]
     for run in runs[:-1]:
         ages.append(float(virtual_age(ages[-1], ages[-1] + run, a, rule)))
     used = life.cumulative_hazard(ages + runs) - life.cumulative_hazard(ages)
