@@ -136,10 +136,10 @@ def _link(notebook: str) -> str:
 
 
 def small(png: bytes) -> bytes:
-    """A picture in 64 colours, which makes its file about a third as large."""
+    """A picture in 256 colours, which makes its file about half as large."""
     buffer = io.BytesIO()
     picture = Image.open(io.BytesIO(png)).convert("RGB")
-    picture.quantize(64, Image.Quantize.MAXCOVERAGE).save(buffer, "png", optimize=True)
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE).save(buffer, "png", optimize=True)
     return buffer.getvalue()
 
 
@@ -173,6 +173,7 @@ def screenshots(out: Path) -> None:
         for name, (address, width) in views.items():
             page = browser.new_page(viewport={"width": width, "height": int(0.75 * width)})
             page.goto(f"{out.resolve().as_uri()}/{address}", wait_until="networkidle")
+            page.add_style_tag(content=":target > h2 { background: none !important; }")
             page.wait_for_timeout(1000)  # for the formulas
             (DOCS / "images" / f"{name}.png").write_bytes(small(page.screenshot()))
 

@@ -16,7 +16,7 @@ def two_periods():
         (
             {},
             350,
-            ["once, after period 1", "saves 50.0 (12%) over doing", "same as the best fixed"],
+            ["once, after period 1", "saves 50 (12%) over doing", "same as the best fixed"],
         ),
         ({"min_reliability": 0.1}, 380, ["at least a 10% chance", "floor is missed"]),
         ({"budget": 390}, 380, ["most reliable plan within a budget of 390", "budget is exceeded"]),

@@ -12,6 +12,7 @@ from maintlab.workbook import _notebook, _output
 from maintlab.workbook.cli import main
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+pytestmark = pytest.mark.filterwarnings("ignore::sphinx.deprecation.RemovedInNextVersionWarning")
 
 
 @pytest.fixture(scope="module")

@@ -187,9 +187,10 @@ def test_init_copies_and_never_overwrites(maintlab, tmp_path):
     assert maintlab("init", tmp_path / "student", "--student")[0] == 0
     teacher, student = (_notebook.find([str(tmp_path / who)]) for who in ("teacher", "student"))
     assert [n.node() for n in teacher] == [n.node() for n in _notebook.find([])]
-    for copy in student:
+    for copy, whole in zip(student, teacher, strict=True):
+        assert copy.text.count('"exercise"') == whole.text.count('"exercise"')
         assert "<summary>Solution" not in copy.text
-        assert '"exercise"' in copy.text or _notebook.is_report(copy.node())
+        assert '"solution"' not in copy.text
         nbformat.validate(copy.node())
     texts = {copy.path: "".join(cell.source for cell in copy.node().cells) for copy in student}
     texts |= {path: path.read_text("utf-8") for path in tmp_path.glob("student/**/*.md")}

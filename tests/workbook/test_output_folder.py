@@ -119,12 +119,12 @@ def test_a_read_only_folder_is_found_before_running(maintlab, notebook, no_kerne
 def test_two_runs_into_one_folder_keep_both(maintlab, notebook, no_kernel, monkeypatch):
     page, meeting = _html.index_page, threading.Barrier(2)
 
-    def meet(*arguments):  # without a lock, each has read the records before either writes
+    def meet(*arguments, book):  # without a lock, each reads the records before either writes
         try:
             meeting.wait(timeout=2)
         except threading.BrokenBarrierError:
             meeting.abort()
-        return page(*arguments)
+        return page(*arguments, book=book)
 
     monkeypatch.setattr(_html, "index_page", meet)
     runs = [threading.Thread(target=maintlab, args=("run", notebook(x))) for x in ("one", "two")]

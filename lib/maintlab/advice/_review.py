@@ -55,8 +55,7 @@ class LogReview:
     def _period(self) -> tuple[float, str]:
         """The running time of a unit to which sums refer, and its name."""
         if self._use_per_year:
-            nonstop = (self._use_per_year, self.advice._time_unit) == (IN_A_YEAR["hours"], "hours")
-            return self._use_per_year, "a year" + " of running round the clock" * nonstop
+            return self._use_per_year, "a year"
         span = 10.0 ** math.floor(math.log10(self.advice.log["time"].max() / 2 or 1))
         return span, f"per {span:,.10g} {self.advice._time_unit} that each unit runs"
 
@@ -120,7 +119,8 @@ class LogReview:
         units = f"{count:,} units" if count > 1 else "one unit"
         fleet = f"for the {units} in service, {self._period[1]}"
         if self._use_per_year:
-            fleet = f"{self._period[1]} for the {units} in service"
+            nonstop = (self._use_per_year, self.advice._time_unit) == (IN_A_YEAR["hours"], "hours")
+            fleet = f"a year for the {units} in {'round-the-clock ' * nonstop}service"
         worth = f"Failures and PM now cost about {self._sum(today)} {fleet}."
         if saving > 0:
             worth = (

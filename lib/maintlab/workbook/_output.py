@@ -11,7 +11,7 @@ import contextlib
 import itertools
 import platform
 from datetime import UTC, datetime
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +26,7 @@ from maintlab.workbook._execute import Execution
 from maintlab.workbook._notebook import Notebook
 from maintlab.workbook._scorecard import COLUMNS
 
-_PACKAGES = "maintlab numpy scipy pandas numba statsmodels matplotlib papermill"
+_PACKAGES = "maintlab numpy scipy pandas numba statsmodels pymoo matplotlib papermill"
 _BOOK_RECORD = "book/maintlab.json"
 _SAME_RUN = ["title", "parameters", "inputs", "versions", "answer"]
 
@@ -117,12 +117,19 @@ def _record(execution: Execution, quick: bool) -> dict[str, Any]:
         "parameters": execution.parameters,
         "inputs": execution.inputs,
         "versions": {"python": platform.python_version()}
-        | {package: version(package) for package in _PACKAGES.split()},
+        | {package: _version(package) for package in _PACKAGES.split()},
         "answer": execution.answer,
         "headline": execution.headline,
         "files": list(execution.files),
         "scores": execution.scores,
     }
+
+
+def _version(package: str) -> str:
+    try:
+        return version(package)
+    except PackageNotFoundError:  # pymoo is not needed, but records of format 1 have that key
+        return "not installed"
 
 
 def _outdated(
