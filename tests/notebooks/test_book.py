@@ -65,7 +65,8 @@ def test_each_kind_of_page_shows_what_its_reader_wants(out, pages):
     assert folded == ["Hint", "Solution"] * 4 and len(lesson("img")) == 3
     assert "not answered" not in lesson.text
     study = article("notebooks/07_sequential_pm")
-    assert study.select(".cell_input") and "against the printed" in study.summary.text
+    folded = " ".join(each.summary.text for each in study("details") if not each.has_attr("open"))
+    assert "Show the code" in folded and "against the printed" in folded
     report = article("notebooks/11_your_failure_log")
     assert not report.select(".cell_input") and "maintlab run your_failure_log" in report.text
     api = article("api/maintlab.advice").text
@@ -99,6 +100,7 @@ def test_in_a_narrow_browser_from_disk(out, pages):
             if formulas := len(source.select(".math")):
                 api.expect(page.locator(".math mjx-container")).to_have_count(formulas)
                 assert page.locator("mjx-merror").count() == 0, path
+            page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
             if page.evaluate("document.documentElement.scrollWidth") > 390:
                 faults.append(f"{path.name} overflows")
         page.goto((out / "book/search.html").as_uri() + "?q=bathtub")

@@ -37,10 +37,13 @@ _SETTINGS = {
     "default_role": "literal",
     "autodoc_member_order": "bysource",
     "autodoc_typehints": "none",
+    "napoleon_attr_annotations": False,
     "napoleon_use_ivar": True,
     "napoleon_use_rtype": False,
     "myst_enable_extensions": ["dollarmath", "html_image"],
     "myst_heading_anchors": 3,
+    "nb_code_prompt_show": "Show the code",
+    "nb_code_prompt_hide": "Hide the code",
     "nb_execution_mode": "off",
     "nb_ipywidgets_js": {},
     "nb_merge_streams": True,
@@ -109,7 +112,7 @@ def _add_notebooks(source: Path, out: Path) -> tuple[dict[str, list[str]], list[
             note = f"This page has no results yet. To get them: `maintlab run {notebook.name}`."
             not_run.append(notebook.name)
         page = Path("notebooks") / notebook.path.relative_to(shipped("notebooks"))
-        _write(source / page, nbformat.writes(_for_sphinx(node, note)))
+        _write(source / page, nbformat.writes(_for_sphinx(node, note, notebook.is_lesson)))
         name = page.with_suffix("").as_posix()
         if notebook.is_lesson:
             parts["Course"].append(f"{notebook.title.removeprefix('Lesson ')} <{name}>")
@@ -119,14 +122,17 @@ def _add_notebooks(source: Path, out: Path) -> tuple[dict[str, list[str]], list[
     return parts, not_run
 
 
-def _for_sphinx(node: Any, note: str) -> Any:
+def _for_sphinx(node: Any, note: str, lesson: bool) -> Any:
+    """A lesson shows its code. A study folds it, but for its parameters, and a report has none."""
     for cell in node.cells:
         if cell.cell_type == "markdown":  # a report keeps its words on how to run it
             cell.metadata.pop("tags", None)
     node = _html.for_readers(node)
     for cell in node.cells:
-        hidden = cell.metadata.pop("transient", None)
-        cell.metadata = nbformat.from_dict({"tags": ["remove-input"] if hidden else []})
+        tags = [] if lesson or _notebook.tagged(cell, "parameters") else ["hide-input"]
+        if "transient" in cell.metadata:
+            tags = ["remove-input"]
+        cell.metadata = nbformat.from_dict({"tags": tags})
     if note:
         node.cells[0].source += f"\n\n```{{note}}\n{note}\n```"
     node.metadata.language_info = {"name": "python", "pygments_lexer": "python"}
