@@ -118,3 +118,48 @@ def test_bad_arguments_of_recommend_each():
         advice.recommend_each(log, Costs(5, 1), by="colour")
     with pytest.raises(InputError, match="costs has none for 'kind 2'"):
         advice.recommend_each(log, {"kind 1": Costs(5, 1)}, by="group")
+
+
+def joined(first, then, at):
+    """The history `first`, and from `at` on the history `then`."""
+    return pd.concat([first[first["event"] != "end"], then.assign(time=then["time"] + at)])
+
+
+def test_a_better_design_is_not_advised_on_by_the_old_ones_failures():
+    old = simulated(Weibull(3, 1), 0, horizon=6, pm_interval=1.5)
+    old.loc[old["event"] == "end", "event"] = "pm"
+    log = joined(old, simulated(Weibull(3, 3), 0, horizon=3, pm_interval=1.5), at=6)
+    found = recommend(log)
+    assert found.verdict == "unclear" and results(found)["change over time"] == "failed"
+    true = 30 * replacement.expected_failures(Weibull(3, 3), 1.5) / 1.5
+    low, high = advice.forecast(log, 1).failures_range
+    assert low <= true <= high < 15
+
+
+def test_todays_practice_is_that_of_the_latest_years():
+    def practice(first, then):
+        logs = (simulated(Weibull(3), 0, horizon=5, pm_interval=x) for x in (first, then))
+        found = Practice.of(records.read_log(joined(*logs, at=5)))
+        return found.rule, found.interval
+
+    assert practice(0.6, math.inf) == ("none", math.inf)
+    assert practice(1.6, 0.4) == ("since_pm", pytest.approx(0.4))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_dates_without_hours_do_not_make_a_useless_pm_pay(seed):
+    log = simulated(Weibull(1, 15), 1, units=3, horizon=3000, pm_interval=30, seed=seed)
+    assert recommend(log.assign(time=np.floor(log["time"]))).verdict != "PM pays"
+
+
+def test_dates_without_hours_still_show_real_wear():
+    log = simulated(Weibull(3, 40), 0, units=6, horizon=1500, pm_interval=30)
+    found = recommend(log.assign(time=np.ceil(log["time"])))
+    assert found.verdict == "PM pays" and results(found)["order within a day"] == "allowed for"
+
+
+def test_one_years_orders_are_not_taken_for_whole_lives():
+    dates = pd.date_range("2024-01-10", periods=14, freq="25D")
+    orders = pd.DataFrame({"asset": range(14), "installed": "2019-01-01", "date": dates})
+    found = recommend(orders.assign(event="CM"))
+    assert found.verdict == "unclear" and results(found)["complete records"] == "failed"

@@ -178,3 +178,16 @@ def test_refusals():
     ]:
         with pytest.raises(InputError, match=message):
             call()
+
+
+@pytest.mark.filterwarnings("ignore::maintlab.tables.InputWarning")
+def test_a_unit_that_has_lately_sped_up_is_named():
+    steps = np.random.default_rng(1).gamma(8, 1 / 8, (12, 16))
+
+    def named():
+        notes = fitting.fit_wear(table(steps.cumsum(axis=1))).notes
+        return [note.split()[0] for note in notes if "lately wore faster" in note]
+
+    assert named() == []
+    steps[3, -3:] *= 6
+    assert named() == ["'3'"]

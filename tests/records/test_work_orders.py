@@ -249,3 +249,13 @@ def test_a_new_kind_of_column_never_stops_a_file_from_being_read(file):
 def test_a_unit_in_full_width_brackets_and_a_row_of_dashes(file):
     content = "unit,hours,event,Downtime（hours） / ,-,,- / A,10,failure,2.5"
     assert records.read_log(file(content))["downtime"].tolist() == [2.5]
+
+
+@pytest.mark.parametrize("sheet", ["*", "[2023, 2024]", "['2023', '2024']"])
+def test_a_sheet_for_each_year_beside_a_list_of_assets(tmp_path, sheet):
+    with pd.ExcelWriter(path := tmp_path / "years.xlsx") as book:
+        pd.DataFrame({"asset": ["A"], "model": ["X"]}).to_excel(book, sheet_name="Assets")
+        for year, (unit, time, event) in zip(("2023", "2024"), HISTORY, strict=True):
+            row = pd.DataFrame({"asset": [unit], "hours": [time], "event": [event]})
+            row.to_excel(book, sheet_name=year, index=False)
+    assert rows(records.read_log(path, sheet=sheet)) == HISTORY

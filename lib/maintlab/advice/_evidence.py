@@ -10,6 +10,7 @@ from maintlab.advice._rates import Model
 
 MIN_FAILURES = 10
 CLOSE = 4.0  # models within this much of AIC fit alike
+MILD = ("open ends", "ties")  # departures that matter only if the wear rests on them
 WEAR = 3.84  # the likelihood ratio that rules out a constant rate, at the 5% level
 
 
@@ -59,9 +60,7 @@ class Evidence:
 
     @property
     def _found(self) -> list[str]:
-        return [
-            name for name, each in self.departures.items() if each.found and name != "open ends"
-        ]
+        return [name for name, each in self.departures.items() if each.found and name not in MILD]
 
     @property
     def weibull(self) -> fitting.Fit:

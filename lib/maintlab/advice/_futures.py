@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from maintlab import _histories, records
 from maintlab._checks import InputError
@@ -131,6 +132,8 @@ def at_recent_rates(
     # As far back as 50 failures or two horizons, but not into years that may have no records.
     reach = max(back[failure].nsmallest(50).max(), 2 * horizon) if failure.sum() > 50 else math.inf
     reach = min(reach, back.max()) if failure.sum() >= MIN_FAILURES and back.max() else reach
+    if reach > 2 * horizon and _differs(back[failure & (back > 0)], totals, 2 * horizon, reach):
+        reach = 2 * horizon
     watched = np.minimum(totals["watched"], reach)
     exposure, recent = max(watched.sum(), 1e-6 * horizon), back <= reach
     seen = (failure & recent).groupby(log["unit"]).sum().reindex(totals.index)
@@ -149,3 +152,10 @@ def at_recent_rates(
     pm = ((log["event"] == "pm") & recent).sum() / exposure * horizon
     table = pd.DataFrame({"hazard": rates, "failures": rates, "pm": pm})
     return table, np.array([failures, generator.poisson(pm * len(units), size)])
+
+
+def _differs(back: pd.Series, totals: pd.DataFrame, near: float, far: float) -> bool:
+    """Whether the failures of the last `near` rule out the rate of the last `far`."""
+    counts = [int((back <= span).sum()) for span in (near, far)]
+    times = [np.minimum(totals["watched"], span).sum() for span in (near, far)]
+    return bool(counts[1]) and stats.binomtest(*counts, times[0] / times[1]).pvalue < 0.001

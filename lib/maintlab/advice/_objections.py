@@ -12,7 +12,7 @@ import pandas as pd
 
 from maintlab import fitting, records
 from maintlab._warnings import a_few
-from maintlab.advice._evidence import CLOSE, MIN_FAILURES, WEAR
+from maintlab.advice._evidence import CLOSE, MILD, MIN_FAILURES, WEAR
 from maintlab.advice._outlook import Outlook, Setting
 from maintlab.advice._practice import NONE
 from maintlab.advice._rates import Model
@@ -35,9 +35,9 @@ Row = tuple[str, str, str, str]
 
 def checks(weighing: Weighing, unit: str) -> pd.DataFrame:
     """A row for each check that applies, those about the records first."""
-    rows = [*_records(weighing, unit), *_likeness(weighing, unit)]
+    rows = [*_records(weighing, unit), *_dates(weighing, unit), *_likeness(weighing, unit)]
     if weighing.evidence.fits_badly:  # and so the other checks, which rest on a model, say nothing
-        remedy = "Split the log by mode or by kind of asset, and look for changes over the years."
+        remedy = "Split the log by mode or by kind of asset, and look for seasons and changes."
         rows.append(("fit", FAILED, "None of the models describes this log.", remedy))
     else:
         rows += [*_pm(weighing, unit), *_model(weighing), *_reach(weighing, unit)]
@@ -86,7 +86,8 @@ def _records(weighing: Weighing, unit: str) -> Iterator[Row]:
             "complete records",
             _outcome(not pays and _holds(weighing, late.fits.values(), parts=True)),
             f"The records seem to begin long after the units did: the first event comes at age "
-            f"{first} {unit}, and those empty years look like wear.",
+            f"{first} {unit}, and that empty time looks like wear. A new duty, or a season, can do "
+            "the same.",
             f"Give records_from the {'date' if account.dated else 'age'} when the records begin "
             "('first' for each unit's first event), or add an entry column. If they are complete, "
             f"give it the {'earliest start' if account.dated else 'value 0'}.",
@@ -114,7 +115,7 @@ def _records(weighing: Weighing, unit: str) -> Iterator[Row]:
     repeats = found.get("repeat orders")
     # Empty years, or a mix of unlike groups, make ordinary gaps look short as well.
     explained = any(
-        found[name].found for name in found if name not in ("repeat orders", "unit", "open ends")
+        found[name].found for name in found if name not in ("repeat orders", "unit", *MILD)
     )
     if repeats and repeats.found and not explained:
         soon = (
@@ -144,6 +145,33 @@ def _records(weighing: Weighing, unit: str) -> Iterator[Row]:
         yield "running time", PASSED, "Nothing shows that downtime was counted as running.", ""
     elif "downtime" in log:
         yield "running time", ALLOWED, "Downtime is known, and is not counted as running.", ""
+
+
+def _dates(weighing: Weighing, unit: str) -> Iterator[Row]:
+    found = weighing.evidence.departures
+    change, ties = found.get("change"), found.get("ties")
+    if change and change.found:
+        yield (
+            "change over time",
+            _outcome(_holds(weighing, change.fits.values(), parts=True)),
+            f"The failures of the last {rounded(change.size)} {unit} do not follow the pattern of "
+            "the earlier ones. The design, the duty or the recording may have changed.",
+            "Find out when, and give records_from that time.",
+        )
+    elif change:
+        yield "change over time", PASSED, "The latest failures follow the earlier pattern.", ""
+
+    def wears(fit: fitting.Fit | None) -> bool:
+        return bool(fit and fit.likelihood_ratio > WEAR and fit.parameters["shape"] > 1)
+
+    if ties and ties.found and weighing.verdict == PAYS and wears(weighing.evidence.plain):
+        yield (
+            "order within a day",
+            _outcome(wears(ties.fits[""])),
+            "Some failures have the very time of a PM. They were taken to come before it, which "
+            "looks like wear.",
+            "Add the times of day.",
+        )
 
 
 def _round_up(size: float) -> float:
@@ -212,7 +240,8 @@ def _pm(weighing: Weighing, unit: str) -> Iterator[Row]:
         yield PM_EFFECT, _outcome(holds), finding, remedy
     elif free:
         yield PM_EFFECT, PASSED, "The log agrees with the assumed effect of a PM.", ""
-    if planted and planted.aic < min(evidence.plain.aic - CLOSE, evidence.fit.aic + CLOSE):
+    likely = min(evidence.plain.aic - CLOSE, evidence.fit.aic + CLOSE)
+    if planted and planted.aic < likely and planted.parameters["planted"] >= 0.01:
         share, delay = (planted.parameters[name] for name in ("planted", "planted_time"))
         yield (
             "failures after PM",
@@ -258,9 +287,7 @@ def _reach(weighing: Weighing, unit: str) -> Iterator[Row]:
     longest = f"{rounded(evidence.fit.longest_without_pm)} {unit}"
     beyond = weighing.interval > weighing.limit
     if beyond and not weighing.sees_no_pm:
-        finding = (
-            f"PM always came first, so the log cannot show what happens after {longest} without it."
-        )
+        finding = f"No unit has gone without PM for over {longest}, so the log cannot show more."
         yield AGES, FAILED, finding, "Lengthen the interval by steps, and look again after each."
     elif verdict == DOES_NOT_PAY and not weighing.sees_no_pm:
         finding = f"PM gains little here, but no unit has gone without it for over {longest}."
@@ -273,7 +300,7 @@ def _reach(weighing: Weighing, unit: str) -> Iterator[Row]:
         )
         yield AGES, FAILED, finding, "Look again when they are half as old again."
     elif not weighing.sees_no_pm:
-        yield AGES, ALLOWED, "PM always came first, so running without it is not priced.", ""
+        yield AGES, ALLOWED, "No unit has gone long without PM, so stopping it is not priced.", ""
     else:
         yield AGES, PASSED, "The log reaches the ages that the advice needs.", ""
 

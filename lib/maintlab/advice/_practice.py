@@ -32,12 +32,19 @@ class Practice:
         recent = pm & (log["time"][pm].groupby(log["unit"]).rank(pct=True) >= 0.5).reindex(
             log.index, fill_value=False
         )
-        found = []
+        # The rows of each unit after its first recent PM; all of them if it has had none.
+        count = recent.groupby(log["unit"])
+        lately = (count.cumsum() - recent > 0) | ~count.transform("any")
+        since_pm = waited(log, "since_pm")
+        if pm.sum() >= 3 and since_pm[last].median() > 2 * since_pm[pm].quantile(0.9):
+            return cls(NONE, math.inf, *rates)  # PM has been given up
+        found, running = [], waited(log, "since_stop")[lately].sum()
         for rule in RULES if pm.sum() >= 3 else ():
             waits = waited(log, rule)
             low, usual, high = np.quantile(waits[recent], [0.25, 0.5, 0.75])
-            overdue = np.maximum(waits - 1.5 * usual, 0)[pm | last | (rule == "since_stop")].sum()
-            if high - low < 0.4 * usual and overdue < 0.15 * total["watched"]:
+            ended = lately & (pm | last | (rule == "since_stop"))
+            overdue = np.maximum(waits - 1.5 * usual, 0)[ended].sum()
+            if high - low < 0.4 * usual and overdue <= 0.15 * running:
                 found.append((abs(waits[recent] / usual - 1).mean(), rule, float(usual)))
         if found:
             return cls(*min(found)[1:], *rates)

@@ -121,6 +121,8 @@ class LogReview:
         if self._use_per_year:
             nonstop = (self._use_per_year, self.advice._time_unit) == (IN_A_YEAR["hours"], "hours")
             fleet = f"a year for the {units} in {'round-the-clock ' * nonstop}service"
+        if self._units.empty:  # every item of a life table has failed
+            fleet = fleet.replace("the one unit in", "each unit in")
         worth = f"Failures and PM now cost about {self._sum(today)} {fleet}."
         if saving > 0:
             worth = (
@@ -171,6 +173,8 @@ class LogReview:
             f"{source}: {len(total):,} unit{'s' * (len(total) > 1)}, {total['failures'].sum():,} "
             f"failures and {total['pm'].sum():,} PM."
         )
+        if len(log) > 1 and log["unit"].is_unique:
+            facts += " Each was read as one life, from new, with no earlier failure."
         notes = [note for note in self._notes if not note.startswith(_TECHNICAL)]
         for name in names:  # the report may be mailed, and its reader has no use for our folders
             notes = [note.replace(name, PureWindowsPath(name).name) for note in notes]
@@ -238,6 +242,8 @@ class LogReview:
         span = f"{rounded(found.horizon)} {self.advice._time_unit}"
         span = "year" if found.horizon == self._use_per_year else span
         text = f"The ranges hold 9 outcomes in 10. They rest on {self._forecasts[0].basis}."
+        if "fitted model" in self._forecasts[0].basis:
+            text += " So the cost may differ from the long-run one above."
         if found.horizon > self.advice.log["time"].max():
             text += " No unit's history is that long, so they go beyond the data."
         return Statement(f"Over the next {span}.", text, points)
@@ -263,6 +269,12 @@ class LogReview:
         tables = {
             label: each.checks.query("result != 'passed'") for label, each in self.parts.items()
         }
+        fine = pd.DataFrame(
+            [["all", "passed", "Every check has passed.", ""]], [0], self.advice.checks.columns
+        )
+        for label, each in self.parts.items():
+            if tables[label].empty and not each.checks.empty:
+                tables[label] = fine
         return pd.concat(tables, names=["part", None]).droplevel(1)
 
     def __repr__(self) -> str:

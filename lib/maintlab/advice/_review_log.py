@@ -64,7 +64,7 @@ def review_log(
     def costs_of(part: pd.DataFrame) -> availability.Costs:
         others = zip(means(part, "cost"), means(log, "cost"), _ASSUMED_COSTS, strict=True)
         found = [next(cost for cost in costs if cost > 0) for costs in others]
-        repair, pm = (x if own is None else own for x, own in zip(found, given, strict=True))
+        repair, pm = (x if cost is None else cost for x, cost in zip(found, given, strict=True))
         return availability.Costs(repair, pm, downtime_cost)
 
     with collect_warnings() as notes:
@@ -79,10 +79,10 @@ def review_log(
             parts = recommend_each(log, costs, by, **options)
     notes += [] if parts else pooled
 
-    said = []
+    said, own = [], "; each part goes by its own" if parts else ""
     for name, stated, mean in zip(("repair", "PM"), given, means(log, "cost"), strict=True):
         if goal == "cost" and stated is None and mean > 0:
-            said.append(f"A {name} costs {money(mean, currency)}, the mean in the log.")
+            said.append(f"A {name} costs {money(mean, currency)}, the mean in the log{own}.")
         elif goal == "cost":
             said.append(
                 f"A {name} costs {_in_full(getattr(costs_of(log), name.lower()), currency)}."

@@ -187,7 +187,7 @@ class Wording:
         )
         points = []
         if not (fit.speeds_up or fit.units_differ):
-            points.append("The readings do not show that wear speeds up, or that units differ.")
+            points.append("On the whole, nothing shows that wear speeds up, or that units differ.")
         if "cost_rate" in own:
             points.append(
                 "The rule is the cheapest found, and is not proven best. Its simulated cost has a "

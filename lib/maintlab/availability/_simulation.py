@@ -181,11 +181,9 @@ class _Run:
         compiled = isinstance(life, Weibull) and all(isinstance(x, float) for x in inputs)
         stream, stops = generator.bit_generator.state["state"]["state"], 0
         while live and not self.stopped.is_set():
+            # Three numbers or three arrays: each mixture would be compiled on its own.
             factor, repair, duration = (
-                x
-                if isinstance(x, float)
-                else x.rvs(size=live, random_state=generator).astype(float)
-                for x in inputs
+                x if compiled else _one_each(x, live, generator) for x in inputs
             )
             state = (clock, age, late, factor, repair, duration, rules, tally.changes)
             if compiled:
@@ -222,3 +220,10 @@ class _Run:
                 f"{_MAX_STOPS_PER_HISTORY:.0e} in one and {_MAX_STOPS:.0e} in all; "
                 f"shorten the horizon ({self.horizon:g}) or use fewer replications"
             )
+
+
+def _one_each(value: Any, size: int, generator: np.random.Generator) -> np.ndarray:
+    """A constant, or a draw from a distribution, for each history."""
+    if isinstance(value, float):
+        return np.full(size, value)
+    return np.asarray(value.rvs(size=size, random_state=generator), float)

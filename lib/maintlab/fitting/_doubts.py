@@ -99,12 +99,21 @@ def departures(fit: Fit) -> dict[str, Departure]:
         Too many failures follow another within `size`.
     ``"downtime"``
         None does within `size`, as if time spent down were counted as running.
+    ``"change"``
+        The failures of the last `size` are far from what the fit expects.
+    ``"ties"``
+        Failures come at the very time of a PM, so their order is unknown.
     ``"unit"``, and each column of labels
         As in `compare_groups`.
     """
     log, runs = _checks.instance("fit", fit, Fit).log, fit._likelihood.runs
     found = {} if "entry" in log or runs.lives else {"late start": _late_start(fit)}
+    if runs.lives and "entry" not in log and _one_short_window(log):
+        found["late start"] = Departure(True)
     if not runs.lives:
+        if not found.get("late start", Departure(False)).found:  # which is a change too
+            found["change"] = _change(fit)
+        found |= {"ties": _ties(fit)} if runs.pm.any() else {}
         recorded = "downtime" in log and not log.attrs.get("downtime_assumed")
         found["open ends"] = _open_ends(fit)
         found["repeat orders"] = _repeat_orders(fit)
@@ -166,6 +175,55 @@ def _late_start(fit: Fit) -> Departure:
             return Departure(False)
         late = log.assign(entry=time[runs.first][unit])
     return Departure(True, fits={"": _refit(fit, late)})
+
+
+def _one_short_window(lives: pd.DataFrame) -> bool:
+    """Whether dated failures of old items look like one year's orders, more than whole lives."""
+    account = records.account(lives)
+    if not account.dated or (lives["event"] == "end").any():
+        return False
+    dates = pd.to_datetime(pd.Series(account.last_dates))
+    years = (dates.max() - dates.min()) / pd.Timedelta(days=365.25)
+    return bool(lives["time"].median() > 2 * years * account.use_per_year)
+
+
+def _change(fit: Fit) -> Departure:
+    """Whether the latest runs fail as the fit expects. A new design or duty shows here."""
+    runs = fit._likelihood.runs
+    expected = runs.weight * fit._surface.expected(fit.parameters)[1]
+    unit, seen = runs.first.cumsum(), runs.weight * runs.failure
+    to_end = pd.Series(runs.length[::-1]).groupby(unit[::-1]).cumsum().to_numpy()[::-1]
+    closes = np.roll(runs.first, -1) & runs.failure  # a last failure is no sign of a burst
+    tests = [(1.0, math.nan)]
+    for size in to_end.max() * np.array([0.25, 0.5]):
+        late = (to_end <= size) & ~closes
+        count, mean = seen[late].sum(), expected[late].sum()
+        if mean > 0 and not 0.6 < count / mean < 1.6:
+            share = min(mean / expected.sum(), 1)
+            below = special.bdtr(count, int(seen.sum()), share)
+            above = special.bdtrc(count - 1, int(seen.sum()), share)
+            tests.append((4 * float(min(below, above)), float(size)))  # two sides, two sizes
+    p_value, size = min(tests)
+    if p_value > _LEVEL / 10:
+        return Departure(False, p_value)
+    log = fit.log
+    entry = np.fmax(log.groupby("unit")["time"].transform("max") - size, log.get("entry", 0))
+    recent = log.assign(entry=entry.clip(lower=0))[log["time"] > entry]
+    return Departure(True, p_value, size, {"": _refit(fit, recent)})
+
+
+def _ties(fit: Fit) -> Departure:
+    """Such a failure is read as coming before its PM. The other reading has it just after."""
+    log = fit.log.reset_index(drop=True)
+    pm = (log["event"] == "pm").groupby([log["unit"], log["time"]]).transform("any")
+    runs_on = log["time"] < log.groupby("unit")["time"].transform("max")
+    tied = pm & runs_on & (log["event"] == "failure")
+    if not tied.any():
+        return Departure(False)
+    steps = log.groupby("unit")["time"].diff()
+    moved = log.assign(time=log["time"] + tied * steps[steps > 0].min() / 2)
+    order = np.lexsort([moved["time"], pd.factorize(moved["unit"])[0]])
+    return Departure(True, fits={"": _refit(fit, moved.iloc[order])})
 
 
 def _open_ends(fit: Fit) -> Departure:

@@ -205,6 +205,11 @@ def fit_wear(readings: Source, period: float = 1) -> WearFit:
     if differ:
         fastest = table["unit"][last].iloc[np.median(abs(posterior.pace), axis=0).argmax()]
         notes.append(f"Units differ in their pace of wear; {fastest!r} is the fastest. {_WIDENED}")
+    if clear and (hasty := _hasty(table, life, falling)):
+        notes.append(
+            f"{a_few(hasty)} lately wore faster than any unit had before. If that goes on, the "
+            "remaining life is shorter than shown."
+        )
     for note in notes:
         warn(note)
     return WearFit(
@@ -223,6 +228,18 @@ def fit_wear(readings: Source, period: float = 1) -> WearFit:
         _names=tuple(table["unit"][last]),
         _posterior=posterior,
     )
+
+
+def _hasty(readings: pd.DataFrame, life: np.ndarray, falling: bool) -> list[str]:
+    """The units whose last three steps stand far out from all earlier stretches of three."""
+    changes = readings[["level", "time"]].groupby(life).diff(3)
+    pace = changes["level"] / changes["time"] * (-1 if falling else 1)
+    left = readings.groupby("unit").cumcount(ascending=False)
+    earlier = pace[left >= 3].dropna()
+    if len(earlier) < 15:
+        return []
+    limit = max(1.5 * earlier.max(), earlier.mean() + 5 * earlier.std())
+    return [repr(name) for name in readings["unit"][(left == 0) & (pace > limit)]]
 
 
 def _doubts(readings: pd.DataFrame, steps: int, clear: bool) -> list[str]:

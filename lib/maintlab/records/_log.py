@@ -137,7 +137,13 @@ def _read(path: Any, **given: Any) -> pd.DataFrame:
     places = _places(path, options.sheet)
     for source, sheet in places:
         settings = {name: given[name] for name in _FILE_OPTIONS} | {"sheet": sheet}
-        table, columns = _orders.read(source, options.columns, settings)
+        try:
+            table, columns = _orders.read(source, options.columns, settings)
+        except InputError as error:
+            if "sheet" not in getattr(error, "options", {}):
+                raise
+            message = f"{error}, or read them all as one, with sheet='*'"
+            raise _checks.asking(InputError(message), sheet="*") from None
         account.sources.append(table.source)
         account.columns.update(table.headers)
         account.unused.extend(h for h in table.unused if h not in account.unused)
@@ -173,9 +179,19 @@ def _places(path: Any, sheet: Any) -> list[tuple[Source, str | None]]:
     for source in path if several else [path]:
         titles = sheet if _checks.is_list(sheet) else [sheet]
         if isinstance(sheet, str) and sheet == "*":
-            titles = tables.sheet_titles(source, _orders.COLUMNS, at_least=2) or [None]
+            titles = _sheets_of_events(source) or [None]
+        elif isinstance(sheet, str) and sheet.startswith("["):  # as typed; no title has brackets
+            titles = [title.strip(" '\"") for title in sheet.strip("[]").split(",")]
         places += [(source, title) for title in titles]
     return places
+
+
+def _sheets_of_events(source: Source) -> list[Any]:
+    """The sheets that hold a log, and not just a list of the assets."""
+    times = [c for c in _orders.COLUMNS if c.name in ("time", "date", "finish", "found")]
+    timed = tables.sheet_titles(source, times, at_least=1)
+    titles = tables.sheet_titles(source, _orders.COLUMNS, at_least=2)
+    return [title for title in titles if title in timed] or titles
 
 
 def _one_unit_each(log: pd.DataFrame) -> pd.DataFrame:
