@@ -155,7 +155,7 @@ def test_dates_without_hours_do_not_make_a_useless_pm_pay(seed):
 def test_dates_without_hours_still_show_real_wear():
     log = simulated(Weibull(3, 40), 0, units=6, horizon=1500, pm_interval=30)
     found = recommend(log.assign(time=np.ceil(log["time"])))
-    assert found.verdict == "PM pays" and results(found)["order within a day"] == "allowed for"
+    assert found.verdict == "PM pays" and results(found)["rounded times"] == "allowed for"
 
 
 def test_one_years_orders_are_not_taken_for_whole_lives():

@@ -166,10 +166,10 @@ def _dates(weighing: Weighing, unit: str) -> Iterator[Row]:
 
     if ties and ties.found and weighing.verdict == PAYS and wears(weighing.evidence.plain):
         yield (
-            "order within a day",
+            "rounded times",
             _outcome(wears(ties.fits[""])),
-            "Some failures have the very time of a PM. They were taken to come before it, which "
-            "looks like wear.",
+            "Some events of a unit share a time. Such rounding hides the shortest runs, which "
+            "looks like mild wear.",
             "Add the times of day.",
         )
 

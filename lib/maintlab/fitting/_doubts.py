@@ -102,7 +102,7 @@ def departures(fit: Fit) -> dict[str, Departure]:
     ``"change"``
         The failures of the last `size` are far from what the fit expects.
     ``"ties"``
-        Failures come at the very time of a PM, so their order is unknown.
+        Events of a unit share a time, so the times are rounded, to `size` at most.
     ``"unit"``, and each column of labels
         As in `compare_groups`.
     """
@@ -113,7 +113,7 @@ def departures(fit: Fit) -> dict[str, Departure]:
     if not runs.lives:
         if not found.get("late start", Departure(False)).found:  # which is a change too
             found["change"] = _change(fit)
-        found |= {"ties": _ties(fit)} if runs.pm.any() else {}
+        found["ties"] = _ties(fit)
         recorded = "downtime" in log and not log.attrs.get("downtime_assumed")
         found["open ends"] = _open_ends(fit)
         found["repeat orders"] = _repeat_orders(fit)
@@ -213,17 +213,18 @@ def _change(fit: Fit) -> Departure:
 
 
 def _ties(fit: Fit) -> Departure:
-    """Such a failure is read as coming before its PM. The other reading has it just after."""
-    log = fit.log.reset_index(drop=True)
-    pm = (log["event"] == "pm").groupby([log["unit"], log["time"]]).transform("any")
-    runs_on = log["time"] < log.groupby("unit")["time"].transform("max")
-    tied = pm & runs_on & (log["event"] == "failure")
-    if not tied.any():
+    """Rounding hides the shortest runs, and puts a failure before the PM of its day.
+
+    The other reading gives each event a random moment within its day.
+    """
+    log = fit.log
+    stop, steps = (log["event"] != "end").to_numpy(bool), log.groupby("unit")["time"].diff()
+    if not (stop & (steps == 0)).any() or not (steps > 0).any():
         return Departure(False)
-    steps = log.groupby("unit")["time"].diff()
-    moved = log.assign(time=log["time"] + tied * steps[steps > 0].min() / 2)
-    order = np.lexsort([moved["time"], pd.factorize(moved["unit"])[0]])
-    return Departure(True, fits={"": _refit(fit, moved.iloc[order])})
+    size = float(steps[steps > 0].min())
+    time = log["time"] + size * np.where(stop, np.random.default_rng(0).random(len(log)), 1)
+    order = np.lexsort([time, pd.factorize(log["unit"])[0]])
+    return Departure(True, size=size, fits={"": _refit(fit, log.assign(time=time).iloc[order])})
 
 
 def _open_ends(fit: Fit) -> Departure:
