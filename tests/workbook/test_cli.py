@@ -183,7 +183,10 @@ def test_a_sweep_reports_bad_rows_resumes_and_matches_dask(maintlab, notebook, s
 
 
 def test_init_copies_and_never_overwrites(maintlab, tmp_path):
+    (tmp_path / "teacher").mkdir()
+    (tmp_path / "teacher/README.md").write_text("Mine")
     assert maintlab("init", tmp_path / "teacher")[0] == 0
+    assert (tmp_path / "teacher/README.md").read_text() == "Mine"
     assert maintlab("init", tmp_path / "student", "--student")[0] == 0
     teacher, student = (_notebook.find([str(tmp_path / who)]) for who in ("teacher", "student"))
     assert [n.node() for n in teacher] == [n.node() for n in _notebook.find([])]

@@ -12,7 +12,9 @@ from maintlab.workbook._notebook import PAGES, find, tagged
 
 def copy_workbook(folder: Path, *, student: bool) -> None:
     """Copy into `folder`, overwriting nothing. A student's copy has no solutions."""
-    files = {folder / "README.md": _readme(student).encode()}
+    files = {}
+    if not (folder / "README.md").exists():  # the folder may be a project that has its own
+        files[folder / "README.md"] = _readme(student).encode()
     for notebook in find([]):
         node = notebook.node()
         if student and notebook.is_lesson:  # whose exercises have a stub to fill in
