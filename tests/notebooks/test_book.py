@@ -12,7 +12,7 @@ from maintlab.workbook import _notebook, _output
 from maintlab.workbook.cli import main
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.filterwarnings("ignore::sphinx.deprecation.RemovedInNextVersionWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::PendingDeprecationWarning:(sphinx|myst).*")
 
 
 @pytest.fixture(scope="module")

@@ -87,10 +87,16 @@ def build(out: Path) -> list[str]:
 
 def _add_manual(source: Path) -> None:
     """The docs, and the data and code that they link to."""
-    for name in ("docs", "data"):
-        shutil.copytree(shipped(name), source / name)
-    code = shutil.ignore_patterns("__pycache__", "pages", "docs", "data", "notebooks")
-    shutil.copytree(Path(maintlab.__file__).parent, source / "lib" / "maintlab", ignore=code)
+    package = Path(maintlab.__file__).parent
+    for place, folder, pattern in [
+        ("docs", shipped("docs"), "**/*.*"),
+        ("data", shipped("data"), "**/*.*"),
+        ("lib/maintlab", package, "**/*.py"),
+    ]:
+        for path in filter(Path.is_file, folder.glob(pattern)):
+            copy = source / place / path.relative_to(folder)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, copy)  # without its permissions, which may forbid writing
     for path in source.glob("data/*/*.md"):
         if path.name == "README.md":
             _write(path, f"---\norphan: true\n---\n{path.read_text('utf-8')}")
