@@ -115,14 +115,13 @@ class LogReview:
     @property
     def answer(self) -> Statement:
         """The decision, and the money for the fleet against today."""
-        (today, saving, least, most), count = self._sums.sum(), max(len(self._units), 1)
-        units = f"{count:,} units" if count > 1 else "one unit"
-        fleet = f"for the {units} in service, {self._period[1]}"
+        (today, saving, least, most), count = self._sums.sum(), len(self._units)
+        # None is in service if every item of a life table has failed.
+        units = {0: "each unit", 1: "the one unit"}.get(count, f"the {count:,} units")
+        fleet = f"for {units} in service, {self._period[1]}"
         if self._use_per_year:
             nonstop = (self._use_per_year, self.advice._time_unit) == (IN_A_YEAR["hours"], "hours")
-            fleet = f"a year for the {units} in {'round-the-clock ' * nonstop}service"
-        if self._units.empty:  # every item of a life table has failed
-            fleet = fleet.replace("the one unit in", "each unit in")
+            fleet = f"a year for {units} in {'round-the-clock ' * nonstop}service"
         worth = f"Failures and PM now cost about {self._sum(today)} {fleet}."
         if saving > 0:
             worth = (

@@ -187,12 +187,17 @@ def _one_short_window(lives: pd.DataFrame) -> bool:
     return bool(lives["time"].median() > 2 * years * account.use_per_year)
 
 
+def _time_left(runs: Runs, groups: np.ndarray) -> np.ndarray:
+    """From the start of each run to the end of the last run of its group."""
+    return pd.Series(runs.length[::-1]).groupby(groups[::-1]).cumsum().to_numpy()[::-1]
+
+
 def _change(fit: Fit) -> Departure:
     """Whether the latest runs fail as the fit expects. A new design or duty shows here."""
     runs = fit._likelihood.runs
     expected = runs.weight * fit._surface.expected(fit.parameters)[1]
     unit, seen = runs.first.cumsum(), runs.weight * runs.failure
-    to_end = pd.Series(runs.length[::-1]).groupby(unit[::-1]).cumsum().to_numpy()[::-1]
+    to_end = _time_left(runs, unit)
     closes = np.roll(runs.first, -1) & runs.failure  # a last failure is no sign of a burst
     tests = [(1.0, math.nan)]
     for size in to_end.max() * np.array([0.25, 0.5]):
@@ -254,7 +259,7 @@ def _repeat_orders(fit: Fit) -> Departure:
     gaps = np.where(runs.failure, runs.length, math.inf)[after]
     # How long a gap could have been before a PM or the end cut it off.
     stretch = np.cumsum(runs.first | np.roll(runs.pm, 1))
-    room = pd.Series(runs.length[::-1]).groupby(stretch[::-1]).cumsum().to_numpy()[::-1][after]
+    room = _time_left(runs, stretch)[after]
     sizes = np.unique(gaps[(gaps <= usual / 5) & (gaps > 0)])
     sizes = np.r_[sizes[0] / 6 if len(sizes) else usual / 100, sizes[:: len(sizes) // 200 + 1]]
     short, wider = (

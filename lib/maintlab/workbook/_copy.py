@@ -7,15 +7,15 @@ import nbformat
 from maintlab import _storage
 from maintlab._checks import InputError
 from maintlab._resources import shipped
-from maintlab.workbook._notebook import PAGES, find, tagged
+from maintlab.workbook._notebook import PAGES, Notebook, find, tagged
 
 
 def copy_workbook(folder: Path, *, student: bool) -> None:
     """Copy into `folder`, overwriting nothing. A student's copy has no solutions."""
-    files = {}
+    files, notebooks = {}, find([])
     if not (folder / "README.md").exists():  # the folder may be a project that has its own
-        files[folder / "README.md"] = _readme(student).encode()
-    for notebook in find([]):
+        files[folder / "README.md"] = _readme(notebooks, student).encode()
+    for notebook in notebooks:
         node = notebook.node()
         if student and notebook.is_lesson:  # whose exercises have a stub to fill in
             node.cells = [cell for cell in node.cells if not tagged(cell, "solution")]
@@ -32,22 +32,11 @@ def copy_workbook(folder: Path, *, student: bool) -> None:
     _storage.replace_files(files)
 
 
-def _readme(student: bool) -> str:
-    lessons = (
-        f"- [{notebook.title}](notebooks/course/{notebook.path.name})"
-        for notebook in find([])
-        if notebook.is_lesson
-    )
-    return (
-        (PAGES / "copy.md")
-        .read_text("utf-8")
-        .format(
-            lessons="\n".join(lessons),
-            solutions="This copy has no solutions."
-            if student
-            else "A solution is folded below each.",
-        )
-    )
+def _readme(notebooks: list[Notebook], student: bool) -> str:
+    lessons = [f"- [{n.title}](notebooks/course/{n.path.name})" for n in notebooks if n.is_lesson]
+    solutions = "This copy has no solutions." if student else "A solution is folded below each."
+    text = (PAGES / "copy.md").read_text("utf-8")
+    return text.format(lessons="\n".join(lessons), solutions=solutions)
 
 
 def _blank(cell: nbformat.NotebookNode) -> nbformat.NotebookNode:
